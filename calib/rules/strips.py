@@ -1,0 +1,98 @@
+"""A table's rows as finite strip models, and their elastic critical loads."""
+
+from functools import lru_cache
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from calib.data.table import Array
+from calib.rules.section import DIMENSIONS, geometry
+from calib.rules.sheet import Columns
+from solvers import open_sections
+
+if TYPE_CHECKING:
+    from solvers.strip.modes import Modes
+    from solvers.strip.shapes import Shape
+
+_SHAPES = (*DIMENSIONS, *open_sections.SHAPES)
+
+
+class Critical(NamedTuple):
+    """Loads in N, or moments in Nmm, and lengths in mm. A mode that the section does not have has an infinite load."""
+
+    local: Array
+    local_length: Array  # the half-wavelength
+    local_distinct: Array  # 1 at a minimum of the curve, and 0 where it is read at the pure mode's half-wavelength
+    distortional: Array
+    distortional_length: Array
+    distortional_distinct: Array
+    overall: Array  # the pure global mode at the buckling length
+    size: Array  # the model's own area, or its elastic modulus
+
+
+def shapes(c: Columns, rows: Array) -> list["Shape"]:
+    """Of rows that have their dimensions."""
+    from solvers.strip.shapes import Shape
+
+    g = geometry({name: np.asarray(values)[rows] for name, values in c.items()})
+    names = np.select([c[f"_{name}"][rows] for name in _SHAPES], _SHAPES, "")
+    tube, hollow = names == "chs", np.isin(names, ["rhs", "chs"])
+    tw, tf = (np.where(hollow, g.t, own) for own in (g.tw, g.tf))
+    radius = np.where(tube | (names == "i"), 0.0, (g.r_in + g.r_out) / 2)
+    sizes = np.where(tube, g.d, g.h), g.b, g.c, tw, tf, radius, np.radians(g.angle)
+    return [Shape(name, *row) for name, row in zip(names.tolist(), np.nan_to_num(sizes).T.tolist(), strict=True)]
+
+
+def modes(shape: "Shape", E: float, nu: float, side: complex) -> "Modes":
+    """Under a force or a moment of 1: see `solvers.strip.shapes.loaded`."""
+    from solvers.strip.modes import Modes
+    from solvers.strip.shapes import cut, loaded
+
+    section = loaded(cut(shape, E, nu), side)
+    return Modes(section, loaded(cut(shape._replace(radius=0.0), E, nu), side) if shape.radius else None)
+
+
+def critical(c: Columns, rows: Array, nu: Array, sides: Array, L_cr: Array) -> Critical:
+    """NaN in the other rows. An angle's local load has no minimum, so it is that of the pure mode at L_cr."""
+    found = np.full((len(Critical._fields), len(rows)), np.nan)
+    for row, shape in zip(np.flatnonzero(rows), shapes(c, rows) if rows.any() else (), strict=True):
+        # Loads are proportional to E and to a power of the size, so that like sections share one analysis.
+        t, bent = shape.tf, bool(sides[row])
+        unit = shape._make([shape.name, *(round(size / t, 11) for size in shape[1:-1]), shape.angle])
+        case, load = (unit, float(nu[row]), complex(sides[row])), float(c["E"][row]) * t ** (2 + bent)
+        *of_section, size = _of_section(*case)
+        length, overall = float(L_cr[row]) / t, np.nan
+        if shape.name == "angle":
+            of_section[:3] = _twisting(*case, length), length, 0.0
+        if bent and np.isfinite(length):
+            overall = _overall(*case, length)
+        found[:, row] = np.array([*of_section, overall, size]) * [load, t, 1, load, t, 1, load, t ** (2 + bent)]
+    return Critical(*found)
+
+
+@lru_cache(maxsize=50_000)
+def _of_section(shape: "Shape", nu: float, side: complex) -> tuple[float, ...]:
+    from solvers.strip.modes import DISTORTIONAL, LOCAL, lowest
+    from solvers.strip.shapes import elastic_modulus
+
+    found = modes(shape, 1.0, nu, side)
+    readings, values = found.readings(), []
+    for mode in (LOCAL, DISTORTIONAL):
+        own = lowest(readings, mode)
+        values += [own.factor, own.length, float(own.distinct)] if own else [np.inf, np.nan, np.nan]
+    return *values, elastic_modulus(found.section, side) if side else 1 / float(found.section.stress[0])
+
+
+@lru_cache(maxsize=50_000)
+def _twisting(shape: "Shape", nu: float, side: complex, length: float) -> float:
+    from solvers.strip.modes import LOCAL
+
+    return float(modes(shape, 1.0, nu, side).pure[LOCAL].factors(np.array([length]))[0]) if length > 0 else np.nan
+
+
+@lru_cache(maxsize=50_000)
+def _overall(shape: "Shape", nu: float, side: complex, length: float) -> float:
+    from solvers.strip.shapes import cut, loaded
+    from solvers.strip.spaces import global_factors, rigid_matrices
+
+    return float(global_factors(rigid_matrices(loaded(cut(shape, 1.0, nu), side)), np.array([length]))[0])

@@ -1,0 +1,1 @@
+"""Elastic buckling of prismatic thin-walled members by the finite strip method."""
