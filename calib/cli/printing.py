@@ -4,7 +4,7 @@ from pathlib import Path
 
 from calib.cli.terminal import aside, emit, say, show, verbatim
 from calib.errors import ComputationError, count
-from calib.report import alloys, annex_a, calculation, summary, tables, virtual
+from calib.report import alloys, annex_a, calculation, modes, summary, tables, virtual
 from calib.report.document import grid
 from calib.study.results import Results, json_chunks, records
 
@@ -45,6 +45,8 @@ def _tables(results: Results, with_tables: bool) -> None:
     if with_tables:
         if "solver_error" in results:
             show(virtual.solver_error(results["solver_error"]))
+        if "modes" in results:
+            show(modes.by_mode(results["modes"]))
         show(tables.annex_d(results["annex_d"], "EN 1990:2002 Annex D"))
         show(tables.aisi(results["aisi"], "AISI S100-16 K2.1.1"))
 

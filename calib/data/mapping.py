@@ -1,5 +1,6 @@
 """Which header becomes which column, and in which unit it is written."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -74,6 +75,9 @@ def find(word: str, among: list[Field], file: str) -> Field | None:
             raise InputError(f"{file}: '{word}' fits several columns: {headers}. Give each a header of its own.")
         if matches:
             return matches[0]
+    if (call := re.fullmatch(r"prefix\((.+)\)", word)) and (whole := find(call[1], among, file)):
+        # Names such as 12_3 or Lee-4 start with their test programme.
+        return Field(word, word, [re.split(r"[\s_/:–-]", text.strip())[0] for text in texts(whole.cells)])
     return None
 
 

@@ -108,6 +108,7 @@ LOADS = ("resistance", "predicted", "predicted_nom")  # forces or moments
 AMPLITUDES = ("bow", "eccentricity", "local", "distortional")  # may be written L/1000
 # A table may hold anything under these headers, as under one outside the schema, until a model reads them.
 LENIENT = ("n_2", "eps_u", "residual_factor")
+_OF_WALLS = ("local", "distortional")
 # The reader treats these as columns outside the schema. They get their meaning only from a model that asks for them.
 MODEL_COLUMNS = {
     column.name: column
@@ -147,6 +148,12 @@ MODEL_COLUMNS = {
         Column("M_z_Ed", "its moment about the minor axis", MOMENT, "", "any"),
         Column("plate_buckling", "how N_crl is found: element, average or interaction"),
         *(Column(f"N_cr_{mode}", "an elastic critical load", FORCE) for mode in ("F", "T", "TF")),
+        *(Column(f"M_cr{mode[0]}", f"the {mode} critical moment", MOMENT, f"Mcr{mode[0]}") for mode in _OF_WALLS),
+        *(Column(f"L_cr{mode[0]}", f"the {mode} half-wavelength", LENGTH) for mode in _OF_WALLS),
+        *(Column(f"N_n{mode}", "the resistance in one mode", FORCE) for mode in "eld"),
+        *(Column(f"M_n{mode}", "the resistance in one mode", MOMENT) for mode in "eld"),
+        Column("C_b", "the factor on the critical moment for the moment diagram", NUMBER, "Cb"),
+        Column("compressed", "what a moment in the plane of symmetry compresses: edges or web"),
         Column("N_b", "the buckling resistance to a central load", FORCE),
         Column("f_csm", "the limiting stress of the Continuous Strength Method", STRESS),
     ]

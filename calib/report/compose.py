@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from calib.report import alloys, annex_a, bayes, figures, reliability, summary, tables, tolerance, virtual
+from calib.report import alloys, annex_a, bayes, figures, modes, reliability, summary, tables, tolerance, virtual
 from calib.report.document import Block, Bullets, Document, Figures, Heading, Paragraph, Statement, grid
 from calib.report.steps import steps
 from calib.report.tables import KINDS, Layout, rows_of
@@ -41,6 +41,7 @@ def _model(results: Results, model: str) -> Iterator[Block]:
     annex_d = rows_of(results, "annex_d", model)
     if len(curves := rows_of(results, "curve_points", model)):
         yield Figures([figures.buckling_curves(figures.points_of(results, model), curves, model)])
+    yield from modes.blocks(results, model)
     yield from virtual.solver_blocks(results, model)
     if len(annex_d):
         yield from _annex_d(results, model)

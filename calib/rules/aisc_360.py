@@ -95,7 +95,7 @@ def _coefficients(c: Columns) -> Columns:
     return found | {"_tube": np.where(c["_reduces"] & (tube < 1), tube, 1.0)}
 
 
-def _chi(prepared: Columns, parameters: Values, xp: Any) -> Array:
+def reduction(prepared: Columns, parameters: Values, xp: Any) -> Array:
     """Eqs. (E3-2) and (E3-3). The printed limit holds for the printed coefficients only."""
     slenderness, (base, elastic) = (
         prepared["slenderness"],
@@ -121,12 +121,12 @@ def _effective_share(prepared: Columns, chi: Array, xp: Any) -> Array | float:
 
 
 def _resistance(prepared: Columns, parameters: Values, xp: Any = np) -> Array:
-    chi = _chi(prepared, parameters, xp)
+    chi = reduction(prepared, parameters, xp)
     return chi * _effective_share(prepared, chi, xp) * prepared["N_y"]
 
 
 def _details(prepared: Columns, parameters: Values) -> Columns:
-    shown = gross_column.details(_chi, PARAMETERS, prepared, parameters)
+    shown = gross_column.details(reduction, PARAMETERS, prepared, parameters)
     share = _effective_share(prepared, shown["chi"], np)
     return shown | {name: share * prepared[name] for name in ("A_eff", "N_y")}
 
@@ -144,5 +144,5 @@ MODEL = Model(
     curve_keys={name: name for name in PARAMETERS},
     gamma_m=GAMMA_M,
     constants=(GAMMA_M, MODULUS, CURVE, LIMITS, EFFECTIVE_WIDTH, ROUND),
-    **gross_column.steps(_chi, PARAMETERS, _coefficients, resistance=_resistance, details=_details),
+    **gross_column.steps(reduction, PARAMETERS, _coefficients, resistance=_resistance, details=_details),
 )

@@ -41,31 +41,35 @@ def _limits(c: Columns, g: Geometry) -> Limits:
 def _settle(sheet: Sheet, parameters: Values) -> None:
     # E has no default: the standard's differs from alloy to alloy, and shapes the whole curve.
     gross_column.settle(sheet, material="", moduli={})
-    c, n = sheet.columns, sheet.numbers("n")
+    c = sheet.columns
+    sheet.numbers("n")
     if set(PARAMETERS) - set(parameters):
-        for name in ("n", "fy", "E"):
-            sheet.need(name)
-        sheet.use(sheet.ok, FORMULAS, RANGE)
-        sheet.note(sheet.ok, "Coefficients that are not given follow each row's n and fy/E, also at their mean values")
-        for name, values in (("n", n), ("e", c["fy"] / c["E"])):
-            low, high = RANGE.value[name]
-            message = f"The formulas for the coefficients were fitted for {name} from {low:g} to {high:g} (e = fy/E)."
-            sheet.flag((values < low - 1e-12) | (values > high + 1e-12), "scope", message)
-        sheet.refuse(
-            _coefficients(c)["lambda_1"] < 0, "n and fy/E are so low that λ_1 is negative; give all coefficients"
-        )
+        settle_coefficients(sheet)
     sheet.flag(sheet.has("material") & ~is_stainless(c["material"]), "scope", f"{_CODE} covers stainless steel only.")
     sheet.flag(sheet.has("curve"), "scope", "The column curve is not read.")
     gross_column.refuse_slender(sheet, _limits, LIMITS)
 
 
-def _coefficients(c: Columns) -> Columns:
+def settle_coefficients(sheet: Sheet) -> None:
+    c, n = sheet.columns, sheet.numbers("n")
+    for name in ("n", "fy", "E"):
+        sheet.need(name)
+    sheet.use(sheet.ok, FORMULAS, RANGE)
+    sheet.note(sheet.ok, "Coefficients that are not given follow each row's n and fy/E, also at their mean values")
+    for name, values in (("n", n), ("e", c["fy"] / c["E"])):
+        low, high = RANGE.value[name]
+        message = f"The formulas for the coefficients were fitted for {name} from {low:g} to {high:g} (e = fy/E)."
+        sheet.flag((values < low - 1e-12) | (values > high + 1e-12), "scope", message)
+    sheet.refuse(coefficients(c)["lambda_1"] < 0, "n and fy/E are so low that λ_1 is negative; give all coefficients")
+
+
+def coefficients(c: Columns) -> Columns:
     """Not held at nominal values: b is found with each specimen's own e, so g(X_m) must be the same function."""
     with np.errstate(divide="ignore", invalid="ignore"):
         return rasmussen_rondal.coefficients(c["n"], c["fy"] / c["E"])
 
 
-def _chi(prepared: Columns, parameters: Values, xp: Any) -> Array:
+def reduction(prepared: Columns, parameters: Values, xp: Any) -> Array:
     alpha, beta, lambda_0, lambda_1 = (parameters.get(name, prepared[name]) for name in PARAMETERS)
     return four_parameter(prepared["slenderness"], alpha, beta, lambda_0, lambda_1, xp)
 
@@ -83,5 +87,5 @@ MODEL = Model(
     curve_keys=dict(zip(PARAMETERS, ("α", "β", "λ_0", "λ_1"), strict=True)),
     gamma_m=GAMMA_M,
     constants=(GAMMA_M, FORMULAS, RANGE, LIMITS),
-    **gross_column.steps(_chi, PARAMETERS, _coefficients),
+    **gross_column.steps(reduction, PARAMETERS, coefficients),
 )

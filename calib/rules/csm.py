@@ -9,6 +9,7 @@ from calib.data.units import FORCE
 from calib.rules import local_buckling, member
 from calib.rules.constants import UNVERIFIED, Constant
 from calib.rules.en1993_1_4 import GAMMA_M1
+from calib.rules.materials import POISSON
 from calib.rules.model import Model, Parameter, Values
 from calib.rules.sheet import Columns, Sheet
 from calib.rules.working import heading, step
@@ -114,5 +115,5 @@ MODEL = Model(
     no_gradient=("lambda_lim",),
     gives=FORCE,
     gamma_m=GAMMA_M1,
-    constants=(GAMMA_M1, STOCKY, SLENDER, MATERIALS, local_buckling.FACTORS),
+    constants=(GAMMA_M1, STOCKY, SLENDER, MATERIALS, local_buckling.FACTORS, POISSON),
 )

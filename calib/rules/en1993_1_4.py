@@ -91,6 +91,7 @@ def _settle(edition: Edition, sheet: Sheet, parameters: Values) -> None:
     if folded.any():
         inputs.settle(sheet, stainless.standard(edition.reduction), folded)
         stainless.settle_curves(sheet, folded)
+        sheet.use(folded, stainless.BENDING)
     from_table = ~sheet.has("alpha") | ~sheet.has("lambda_0")
     sheet.need("shape", from_table)
     sheet.need("forming", c["_i"])

@@ -8,6 +8,7 @@ import numpy as np
 from calib.data.table import Array
 from calib.rules import chain, model_columns
 from calib.rules.constants import SECOND_HAND, Constant
+from calib.rules.materials import settle_poisson
 from calib.rules.section import geometry, need_dimensions
 from calib.rules.sheet import Columns, Sheet
 from calib.rules.working import heading, step
@@ -22,7 +23,7 @@ def settle(sheet: Sheet) -> None:
     sheet.numbers("N_crl")
     need_dimensions(sheet, computed)
     c["_method"] = method = model_columns.words(sheet, "plate_buckling")
-    c["_nu"] = np.where(sheet.has("nu"), sheet.numbers("nu"), 0.3)
+    settle_poisson(sheet, computed)
     sheet.refuse(~np.isin(method, ["", *_METHODS]), "plate_buckling is none of element, average and interaction")
     g, joined = geometry(c), computed & (method == INTERACTION)
     sheet.refuse(joined & ~c["_lipped-channel"], "the interaction formulas are for lipped channels")
@@ -40,12 +41,16 @@ def anchor(c: Columns, A: Array) -> Columns:
 def links(c: Columns, A: Array) -> Columns:
     found: Columns = {}
     heading("Local buckling")
-    trend = chain.known(c, "E") * chain.first(c["tf"], chain.known(c, "t")) ** 3
-    chain.link(c, found, "N_crl", step("σ_cr,l", _stress(c), "MPa", "Hradil and Talja (2013), eq. (25)") * A, trend)
+    chain.link(c, found, "N_crl", stress(c) * A, trend(c, 3))
     return found
 
 
-def _stress(c: Columns) -> Array:
+def trend(c: Columns, power: float) -> Array:
+    """What a given critical load follows where the dimensions are not known: E, and this power of the thickness."""
+    return chain.known(c, "E") * chain.first(c["tf"], chain.known(c, "t")) ** power
+
+
+def stress(c: Columns) -> Array:
     g, E, nu, (internal, outstand) = geometry(c), c["E"], c["_nu"], FACTORS.value
     legs, rolled, closed = c["_angle"], c["_i"], c["_rhs"]
     lips = np.asarray(g.c > 0) & c["_open"] & ~legs
@@ -69,4 +74,5 @@ def _stress(c: Columns) -> Array:
     joined = buckling.lipped_channel_stress(E, nu, g.h - g.t, g.b - g.t, g.c - g.t / 2, g.t)
     lowest = reduce(lambda a, b: np.where(np.isnan(b), a, np.fmin(a, b)), stresses)
     cases = [c["_chs"], c["_method"] == AVERAGE, c["_method"] == INTERACTION]
-    return np.select(cases, [buckling.tube_stress(E, nu, g.d, g.t), weighted / total, joined], lowest)
+    found = np.select(cases, [buckling.tube_stress(E, nu, g.d, g.t), weighted / total, joined], lowest)
+    return step("σ_cr,l", found, "MPa", "Hradil and Talja (2013), eq. (25)")

@@ -14,6 +14,7 @@ E_CARBON = Constant("E of carbon steel, MPa", 210_000.0, "EN 1993-1-1:2005, 3.2.
 E_STAINLESS = Constant("E of austenitic and duplex steel, MPa", 200_000.0, "EN 1993-1-4:2006, 2.1.3", UNVERIFIED)
 E_FERRITIC = Constant("E of ferritic steel, MPa", 220_000.0, "EN 1993-1-4:2006, 2.1.3", UNVERIFIED)
 E_ALUMINIUM = Constant("E of aluminium, MPa", 70_000.0, "EN 1999-1-1:2007, 3.2.5", SECOND_HAND)
+POISSON = Constant("ν", 0.3, "EN 1993-1-1:2005, 3.2.6", UNVERIFIED)
 KSI = 6.894757293168  # MPa
 Moduli = Mapping[str, Constant[float]]  # E by material
 MODULI = {
@@ -55,6 +56,11 @@ def assume_modulus(sheet: Sheet, rows: Array, moduli: Moduli = MODULI) -> None:
     for material, constant in moduli.items():
         text = f"No E is given: {constant.value:,.0f} MPa, as for {material}"
         sheet.assume("E", rows & (sheet.text("material") == material), constant.value, text, constant)
+
+
+def settle_poisson(sheet: Sheet, rows: Array) -> None:
+    sheet.columns["_nu"] = np.where(sheet.has("nu"), sheet.numbers("nu"), POISSON.value)
+    sheet.use(rows & ~sheet.has("nu"), POISSON)
 
 
 def is_stainless(material: Array) -> Array:

@@ -18,6 +18,7 @@ from solvers.buckling import euler_load
 LINKS = ("A", "I", "A_eff", "N_y", "N_cr", "slenderness")
 ON_GROSS_AREA = "_on_gross_area"  # with this column, λ is that of the gross area even where A_eff is less
 EffectiveArea = Callable[[Columns, Geometry, Array], Array]  # (columns, geometry, A) → A_eff
+Lowest = Callable[[Columns, Columns, Array], Array]  # (columns, the links so far, the flexural load) → N_cr
 
 
 def settle(sheet: Sheet, wanted: Collection[str], material: str = "", moduli: Moduli = MODULI) -> None:
@@ -77,11 +78,11 @@ def _settle_length(sheet: Sheet, needed: Array) -> None:
 
 
 def anchor(c: Columns, effective_area: EffectiveArea | None = None) -> Columns:
-    return chain.anchored(c, _chain(c, effective_area), LINKS)
+    return chain.anchored(c, with_drivers(c, effective_area), LINKS)
 
 
 def links(c: Columns, effective_area: EffectiveArea | None = None) -> Columns:
-    return {name: values for name, values in _chain(c, effective_area).items() if not name.startswith("_")}
+    return {name: values for name, values in with_drivers(c, effective_area).items() if not name.startswith("_")}
 
 
 def flag_given(sheet: Sheet, held: Columns) -> None:
@@ -92,7 +93,8 @@ def flag_given(sheet: Sheet, held: Columns) -> None:
             chain.flag_link(sheet, name, sheet.table[name], held[COMPUTED + name])
 
 
-def _chain(c: Columns, effective_area: EffectiveArea | None) -> Columns:
+def with_drivers(c: Columns, effective_area: EffectiveArea | None = None, lowest: Lowest | None = None) -> Columns:
+    """The links, and what `chain.anchored` needs of them."""
     found: Columns = {}
     link, known = partial(chain.link, c, found), partial(chain.known, c)
     with np.errstate(invalid="ignore", divide="ignore"):
@@ -103,7 +105,8 @@ def _chain(c: Columns, effective_area: EffectiveArea | None) -> Columns:
         I, I_trend = link("I", np.where(c["_major"], major, minor), A_trend)
         A_eff, A_eff_trend = link("A_eff", effective_area(c, g, A) if effective_area else A, A_trend)
         N_y, N_y_trend = link("N_y", A_eff * c["fy"], A_eff_trend * known("fy"))
-        N_cr, N_cr_trend = link("N_cr", euler_load(c["E"], I, L_cr), known("E") * I_trend / first(L_cr, 1.0) ** 2)
+        flexural, trend = euler_load(c["E"], I, L_cr), known("E") * I_trend / first(L_cr, 1.0) ** 2
+        N_cr, N_cr_trend = link("N_cr", lowest(c, found, flexural) if lowest else flexural, trend)
         gain = first(A / A_eff, 1.0) if ON_GROSS_AREA in c else 1.0
         link("slenderness", np.sqrt(gain * N_y / N_cr), np.sqrt(gain * N_y_trend / N_cr_trend))
     return found

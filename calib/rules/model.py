@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from calib.data.table import Array
 from calib.data.units import Dimension
@@ -19,6 +19,15 @@ class Parameter:
     start: float = 1.0  # where a fit starts if there is no value
     decimals: int | None = None  # as a standard would print it
     prior_sd: float | None = None  # of a weak prior about the standard's value; by default that value's size
+
+
+class Mode(NamedTuple):
+    """One of the ways to fail of a rule that takes the least of several."""
+
+    slenderness: Array  # NaN in a row that is not checked for it
+    reference: Array  # the load that its curve reduces
+    limit: Array  # the slenderness up to which the curve is 1; NaN if it has none
+    curve: Callable[[int, Array], Array]  # (a row, slendernesses) → that row's reduction factors
 
 
 def _unchanged(columns: Columns) -> Columns:
@@ -71,6 +80,9 @@ class Model:
     holds_choices: bool = True  # false if `resistance` may hide a discrete choice
     reads: Collection[str] | None = None  # the only columns that it reads, if that is known
     step: float = 1e-4  # relative, for derivatives. Those of a formula are then good to about 1e-8
+    # Of a rule that takes the least over modes. Its `details` then name the one that `governs`.
+    modes: Callable[[Columns, Values], Mapping[str, Mode]] | None = None
+    for_beams: "Model | None" = None  # takes its place where the loads are moments
     # A solver's alone: from the held columns and the rows wanted, each row with its loads in N and deflections in mm.
     paths: Callable[[Columns, Array], Iterator[tuple[int, Array, Array]]] | None = None
 

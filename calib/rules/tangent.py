@@ -44,7 +44,7 @@ def tangent_curve(slenderness: Array, n: Array, e: Array, alpha: Any = 0.0, lamb
     return solved("χ_t", chi, "", "Hradil and Talja (2013), eqs. (2) and (7), iterated", "χ_t, next pass", curve)
 
 
-def _settle_material(sheet: Sheet) -> None:
+def settle_law(sheet: Sheet) -> None:
     for name in ("n", "fy", "E"):
         sheet.need(name)
     sheet.refuse(sheet.numbers("n") < 1, "the Ramberg-Osgood exponent n is below 1")
@@ -52,13 +52,13 @@ def _settle_material(sheet: Sheet) -> None:
 
 def _settle_alone(sheet: Sheet, parameters: Values) -> None:
     member.settle(sheet, flexural.NEEDED)
-    _settle_material(sheet)
+    settle_law(sheet)
     bare_curve.flag_slender(sheet)
 
 
 def _settle_combined(sheet: Sheet, parameters: Values) -> None:
     bare_curve.settle(sheet, parameters)
-    _settle_material(sheet)
+    settle_law(sheet)
 
 
 def _steps(names: tuple[str, ...]) -> dict[str, Any]:

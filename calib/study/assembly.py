@@ -29,6 +29,7 @@ _LIKE_A_NAME = (
     r"env?\d{4}|talja-|ais[ci]-|aisc3[67]0$|as[-/]?nzs|ayrt\w+-|perr?y-?rob|tangent-(?:mod|ayr)|"
     r"[\w-]+:\d{4}(?:-[a-z][\w-]*)?$"
 )
+_OR_A_COLUMN = "dsm"  # a common header of ready predictions, which wins over the model of that name
 
 
 def audited_table(study: Study, folder: Path, ledger: Ledger) -> tuple[Table, pd.DataFrame]:
@@ -37,8 +38,7 @@ def audited_table(study: Study, folder: Path, ledger: Ledger) -> tuple[Table, pd
         for spec in study.data
     ]
     table = combine([part for block in blocks for part in block])
-    beams = [catalogue.named(spec.rule).gives == MOMENT for spec in study.model if spec.rule]
-    if any(beams) and not any(name in table for name in LOADS):  # the model alone then says what a load is
+    if not any(name in table for name in LOADS) and any(_bends(spec.rule, table) for spec in study.model if spec.rule):
         table = replace(table, dimensions={**table.dimensions, "predicted": MOMENT})
     ledger.assume("data", *table.notes)
     ledger.assume("dataset", *(remark for origin in table.origins for remark in origin.remarks))
@@ -56,6 +56,13 @@ def audited_table(study: Study, folder: Path, ledger: Ledger) -> tuple[Table, pd
     return table, full_audit(table)
 
 
+def _bends(rule: str, table: Table) -> bool:
+    """In a table without loads, the model says whether it gives a moment, or else the other columns do."""
+    model = catalogue.named(rule)
+    moments, forces = (any(f"{load}_{key}" in table for key in ("y", "cr", "crl", "crd")) for load in "MN")
+    return model.gives == MOMENT or bool(model.for_beams and moments and not forces)
+
+
 def with_campaigns(data: Table | None, findings: pd.DataFrame | None, made: list[Table]) -> tuple[Table, pd.DataFrame]:
     """The audit stays with the data: a campaign counts its own faults, and its rows would swamp the medians."""
     tables = made if data is None else [data, *made]
@@ -68,7 +75,7 @@ def model_from_text(text: str) -> dict[str, str]:
     key = text.lower().replace(" ", "")
     if re.fullmatch(r".+\.py:\w+", text):
         return {"python": text}
-    if key in catalogue.MODELS or re.match(_LIKE_A_NAME, key):
+    if (key in catalogue.MODELS and key != _OR_A_COLUMN) or re.match(_LIKE_A_NAME, key):
         return {"rule": catalogue.named(text).name}
     return {"formula": text}
 
@@ -95,7 +102,9 @@ def applied_model(
     if spec.where is not None:
         table = table.take(filtered(table, spec.where))
     values, names = dict(spec.parameters), list(dict.fromkeys([*spec.parameters, *free]))
-    if spec.formula is not None:
+    if spec.formula and spec.formula.strip().lower() == _OR_A_COLUMN and not table.resolve(spec.formula.strip()):
+        model = catalogue.named(_OR_A_COLUMN)
+    elif spec.formula is not None:
         model = formula.model(spec.formula, table, names)
     elif spec.python is not None:
         code = function.load(spec.python, folder) if isinstance(spec.python, str) else spec.python
@@ -103,6 +112,7 @@ def applied_model(
         values = {**defaults, **values}
     else:
         model = catalogue.named(spec.rule or "")
+        model = model.for_beams if model.for_beams and table.load_unit.dimension == MOMENT else model
     if spec.path and not model.is_solver:
         raise InputError(f"{spec.label} is no solver, so it has no load-deflection path. Use the model fibre.")
     refuse_errors(table, findings[findings.index.isin(table.frame.index)], model.reads)

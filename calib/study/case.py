@@ -1,6 +1,6 @@
 """One model made ready for the statistics: its usable rows, subsets, basic variables and target."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,6 +21,7 @@ from calib.stats.variables import GEOMETRY, Variables, variables_for
 from calib.study.spec import AnnexDSpec, Study, VariablesSpec
 
 CHOICES = ("curve", "section_class")  # a rule makes them, and rows may be grouped by them
+GOVERNS = "governs"  # the mode that a rule finds weakest. It hangs on the parameters, so a fit keeps the rule's own
 
 
 @dataclass(frozen=True)
@@ -95,6 +96,16 @@ def basic_variables(applied: Applied, spec: VariablesSpec | None) -> Variables:
     return variables_for(applied.sheet, preset, stated)
 
 
+def require_modes(cases: Iterable[Case], spec: AnnexDSpec) -> None:
+    if GOVERNS in spec.by and not any(
+        label.lower().startswith(f"{GOVERNS}=") for case in cases for label in case.groups
+    ):
+        raise InputError(
+            f"No rule here names the mode that governs, and there is no column '{GOVERNS}' to split by. "
+            "Split by the observed `mode`, or use a rule such as aisi-s100:2016."
+        )
+
+
 def _groups(applied: Applied, spec: AnnexDSpec, slenderness: Array) -> dict[str, Array]:
     table = applied.table
     groups: dict[str, Array] = {}
@@ -102,6 +113,10 @@ def _groups(applied: Applied, spec: AnnexDSpec, slenderness: Array) -> dict[str,
     for word in spec.by:
         if word in CHOICES and word in applied.prepared:
             groups |= dict(subsets.by_value(word, applied.prepared[word]))
+        elif word == GOVERNS and not table.resolve(word):
+            modes = applied.model.details(applied.prepared, applied.parameters).get(GOVERNS)
+            named = () if modes is None else subsets.by_value(word, modes)
+            groups |= {label: rows for label, rows in named if applied.sheet.ok[rows].any()}
         elif column_for(word) != "slenderness":
             name = table.column(word, "to split by")
             factor = shown_unit(table.dimensions.get(name, NUMBER)).factor

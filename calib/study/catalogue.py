@@ -18,6 +18,7 @@ from calib.rules import (
     tangent,
 )
 from calib.rules.cold_formed import dolezal, en1993_1_3, jakab, jakab_truss, talja_salmi
+from calib.rules.dsm import models as dsm
 from calib.rules.model import Model
 from calib.virtual import fibre
 
@@ -34,6 +35,7 @@ MODELS = {
         *(bare_curve.MODEL, perry_robertson.MODEL, tangent.MODEL, tangent.WITH_AYRTON_PERRY),
         *(csm.MODEL, talja_salmi.MODEL, dolezal.FLEXURAL, dolezal.GROSS),
         *(*jakab.MODELS, jakab_truss.CHORD, jakab_truss.BRACE),
+        *dsm.MODELS,
         *(fibre.MODEL, ready.MODEL),
     )
 }

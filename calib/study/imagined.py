@@ -20,7 +20,7 @@ def cut(case: Case, rows: Array, stretch: Array) -> Table:
     """Each of these rows, which may repeat, at its nominal values and `stretch` times its length."""
     table, nominal = case.table, case.states.nominal
     frame = table.frame.iloc[rows].reset_index(drop=True).assign(measured=True)
-    for name in LINKS:  # a given one holds at the measured strength and thickness
+    for name in (*LINKS, "N_crl", "N_crd"):  # a given one holds at the measured strength and thickness
         if name in table and name in nominal:
             frame[name] = np.where(np.isfinite(table[name] + nominal[name]), nominal[name], table[name])[rows]
     for name in table.names:

@@ -21,6 +21,8 @@ from calib.study import (
     evaluation,
     fe_evidence,
     freedom,
+    informed,
+    modes,
 )
 from calib.study.annex_a import running as annex_a
 from calib.study.campaigns.running import Campaign, run_campaigns
@@ -59,9 +61,12 @@ def run_study(study: Study, folder: Path, for_report: bool, using: Resources | N
         evaluation.run_properties(table, study.annex_d, ledger)
     if models and (study.annex_d or study.aisi or study.calibrates):
         cases = _cases(study, table, specs, models, ledger)
+        asked, study = study, informed.without_idle(study, cases, ledger)
+        free = freedom.free_parameters(study, specs)
+        unset = {label: [name for name in names if name in free[label]] for label, names in unset.items()}
         cases |= {label: _at_best_fit(cases[label], names, study, ledger) for label, names in unset.items() if names}
         models = {label: each.applied for label, each in cases.items()}
-        found = _statistics(study, cases, made, for_report, ledger)
+        found, study = _statistics(study, cases, made, for_report, ledger), asked
     else:
         for applied in models.values():
             ledger.add_frame("predictions", applied.rows())
@@ -108,6 +113,7 @@ def _cases(
     for label, gamma_m in _partial_factors(study, specs, models, ledger).items():
         cases[label] = case.build(models[label], study, gamma_m, fe)
         case.require_rows(cases[label], spec)
+    case.require_modes(cases.values(), spec)
     return cases
 
 
@@ -182,6 +188,8 @@ def _statistics(
             curves = calibration.calibrate(family(each, study.fit), current, ledger)
             design_curves = {label: curves["design"]} if "design" in curves else {}
             calibration.standard_curves(each if each.applied.model.curves else current, ledger)
+        if each.applied.model.modes:
+            modes.record(each, curves, for_report, ledger)
         if for_report:
             evaluation.run_diagnostics(each, ledger)
             if (points := curve_points(each, curves)) is not None:

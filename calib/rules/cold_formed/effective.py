@@ -95,6 +95,16 @@ class Stiffener(NamedTuple):
     chi_d: Array
 
 
+def stiffener_stress(h: Array, b: Array, t: Array, b_e: Array, c: Array, E: Array, nu: Array, k_f: float) -> Array:
+    """Of the lip c and the part b_e of its flange, as a strut on an elastic foundation."""
+    A_s = step("A_s", t * (b_e + c), "mm²", f"{CODE}, eq. (5.14a)")
+    I_s = step("I_s", b_e * t**3 / 12 + t * c**3 / 3 - (t * c**2 / 2) ** 2 / A_s, "mm⁴", _STIFFENER)
+    arm = step("b_s", b - t * b_e**2 / (2 * A_s), "mm", "from the web to the stiffener's centroid")
+    lever = arm**2 * h + arm**3 + 0.5 * k_f * arm**2 * h
+    K = step("K", E * t**3 / (4 * (1 - nu**2) * lever), "MPa", f"{CODE}, eq. (5.10b)")
+    return step("σ_cr,s", 2 * np.sqrt(K * E * I_s) / A_s, "MPa", f"{CODE}, eq. (5.15)")
+
+
 def stiffener(w: Walls, steel: Steel, lambda_b: Array, beside: Array, psi: Array | None, k_f: float) -> Stiffener:
     """`beside` is the flange's share of it at ρ = 1. k_f is 1 if the other stiffener is in compression too."""
     lambda_c, t = slenderness("c", w.c_p, steel.k_lip, w, steel), w.t
@@ -102,12 +112,7 @@ def stiffener(w: Walls, steel: Steel, lambda_b: Array, beside: Array, psi: Array
     def one_pass(chi: Array) -> Stiffener:
         b_e = step("b_e2", rho("b,red", lambda_b * np.sqrt(chi), steel, False, psi) * beside, "mm", _STIFFENER)
         c = step("c_eff", rho("c,red", lambda_c * np.sqrt(chi), steel, True) * w.c_p, "mm", f"{CODE}, eq. (5.13a)")
-        A_s = step("A_s", t * (b_e + c), "mm²", f"{CODE}, eq. (5.14a)")
-        I_s = step("I_s", b_e * t**3 / 12 + t * c**3 / 3 - (t * c**2 / 2) ** 2 / A_s, "mm⁴", _STIFFENER)
-        arm = step("b_s", w.b - t * b_e**2 / (2 * A_s), "mm", "from the web to the stiffener's centroid")
-        lever = arm**2 * w.h + arm**3 + 0.5 * k_f * arm**2 * w.h
-        K = step("K", steel.E * t**3 / (4 * (1 - steel.nu**2) * lever), "MPa", f"{CODE}, eq. (5.10b)")
-        critical = step("σ_cr,s", 2 * np.sqrt(K * steel.E * I_s) / A_s, "MPa", f"{CODE}, eq. (5.15)")
+        critical = stiffener_stress(w.h, w.b, t, b_e, c, steel.E, steel.nu, k_f)
         lambda_d = step("λ_d", np.sqrt(steel.fy / critical), "", f"{CODE}, eq. (5.12d)")
         return Stiffener(b_e, c, lambda_d, distortional_factor(lambda_d))
 

@@ -10,7 +10,7 @@ from calib.rules.cold_formed import column, effective, inputs, interaction
 from calib.rules.cold_formed.inputs import Standard
 from calib.rules.constants import SECOND_HAND, UNVERIFIED, Constant
 from calib.rules.curves import EUROPEAN_CURVES, IMPERFECTION_FACTORS, PLATEAU
-from calib.rules.materials import E_CARBON, grade_strength
+from calib.rules.materials import E_CARBON, POISSON, grade_strength
 from calib.rules.model import Model, Parameter, Values
 from calib.rules.sheet import Columns, Sheet
 from calib.rules.working import solved, step
@@ -35,7 +35,7 @@ KAPPA = Constant(
 CARBON = Standard(REDUCTION.value["internal"], REDUCTION.value["outstand"], False, LIMITS, (REDUCTION,))
 CONSTANTS = (
     *(GAMMA_M1, REDUCTION, LIMITS, CHANNEL_CURVE, OTHER_CURVE, IMPERFECTION_FACTORS, PLATEAU, E_CARBON),
-    *(*effective.CONSTANTS, inputs.POISSON, inputs.LIP_RANGE, inputs.AVERAGE),
+    *(*effective.CONSTANTS, POISSON, inputs.LIP_RANGE, inputs.AVERAGE),
 )
 BUCKLING = "N_b = χ·A_eff·fy, for flexural, torsional and flexural-torsional buckling"
 COMMON: dict[str, Any] = {

@@ -10,10 +10,10 @@ from calib.rules import member, model_columns
 from calib.rules.cold_formed import bending, effective, given
 from calib.rules.cold_formed.walls import CODE
 from calib.rules.constants import UNVERIFIED, Constant
+from calib.rules.materials import settle_poisson
 from calib.rules.section import geometry, need_dimensions
 from calib.rules.sheet import Columns, Sheet
 
-POISSON = Constant("ν", 0.3, "EN 1993-1-1:2005, 3.2.6", UNVERIFIED)
 LIP_RANGE = Constant("c/b of a lip that stiffens: from, to", (0.2, 0.6), f"{CODE}:2006, eq. (5.2a)", UNVERIFIED)
 AVERAGE = Constant(
     "f_ya = fy + (fu − fy)·k·n·t²/A: k unless roll formed; the most r/t that counts",
@@ -74,8 +74,7 @@ def settle(sheet: Sheet, standard: Standard, rows: Array, built_up: bool = False
     sheet.note(rows & c["_major"], "For the major axis, sway about the minor one is braced. Twist is not")
     c["_stocky"] = sheet.table.numbers("section_class") <= 3
     sheet.note(rows & c["_stocky"], "The class is taken from the table, so the whole area is effective")
-    c["_nu"] = np.where(sheet.has("nu"), sheet.numbers("nu"), POISSON.value)
-    sheet.use(rows & ~sheet.has("nu"), POISSON)
+    settle_poisson(sheet, rows)
     sheet.assume("eccentricity", rows, 0.0, "No eccentricity is given: the load acts at the gross centroid")
     off_centre = (c["eccentricity"] != 0) | (np.abs(c["shift"]) > 0)
     sheet.refuse(rows & c["_z"] & off_centre, f"an eccentricity is covered only for {MOMENT_SHAPES}")
@@ -134,6 +133,17 @@ def _said(name: str, values: Array, text: str, row: int) -> str:
     return f"{name} = {values[row]:.3g} {text}"
 
 
+def refuse_flexural_load(sheet: Sheet, p: Columns, rows: Array) -> None:
+    """A given N_cr or slenderness stands for the governing mode."""
+    with np.errstate(divide="ignore"):
+        governing = p["N_y"] / p["slenderness"] ** 2
+    flexural = (governing > 1.1 * p["N_cr_TF"]) & (governing**2 > p["N_cr_F"] * p["N_cr_TF"])
+    braced = sheet.columns["_major"] & p["_wide"] & (governing < p["N_cr_T"])
+    flexural &= (sheet.has("N_cr") | sheet.has("slenderness")) & ~braced
+    why = "the given N_cr or slenderness seems to be the flexural one, but twist governs; give it as N_cr_F"
+    sheet.refuse(rows & flexural & (p["N_cr_F"] > 1.1 * p["N_cr_TF"]), why)
+
+
 def review(sheet: Sheet, p: Columns, moment: bool = True) -> None:
     c = sheet.columns
     rows = c["_folded"]
@@ -141,13 +151,7 @@ def review(sheet: Sheet, p: Columns, moment: bool = True) -> None:
     sheet.refuse(rows & np.isnan(p["J"] + p["I_w"]), "the bends or the walls do not fit; check r_in, t and c")
     sheet.refuse(rows & np.isnan(p["A_eff"]), "the iteration for the edge stiffeners does not converge")
     if FLEXURE_ONLY not in c:
-        governing = p["N_y"] / p["slenderness"] ** 2
-        flexural = (governing > 1.1 * p["N_cr_TF"]) & (governing**2 > p["N_cr_F"] * p["N_cr_TF"])
-        flexural &= (sheet.has("N_cr") | sheet.has("slenderness")) & ~(
-            c["_major"] & p["_wide"] & (governing < p["N_cr_T"])
-        )
-        why = "the given N_cr or slenderness seems to be the flexural one, but twist governs; give it as N_cr_F"
-        sheet.refuse(rows & flexural & (p["N_cr_F"] > 1.1 * p["N_cr_TF"]), why)
+        refuse_flexural_load(sheet, p, rows)
     raised = np.isfinite(p["f_ya"]) & rows
     sheet.use(raised, AVERAGE)
     message = "A fully effective section takes f_ya, with k = 5. If fy already holds that gain, give k_forming = 0"

@@ -11,6 +11,7 @@ from calib.rules.chain import COMPUTED
 from calib.rules.cold_formed import column, effective, inputs, interaction
 from calib.rules.cold_formed.inputs import Standard
 from calib.rules.constants import SECOND_HAND, UNVERIFIED, Constant
+from calib.rules.materials import POISSON
 from calib.rules.member import LINKS
 from calib.rules.model import Model, Values
 from calib.rules.sheet import Columns, Sheet
@@ -28,7 +29,7 @@ LIMITS = Constant(
 BENDING = Constant(
     "k = 1 + x·(λ − y)·N/N_b, from z to z + x·N/N_b: x, y, z", (2.0, 0.5, 1.2), f"{_CODE}, 5.5", UNVERIFIED
 )
-CONSTANTS = (FLEXURAL, TWISTING, LIMITS, BENDING, *effective.CONSTANTS[2:], inputs.POISSON, inputs.LIP_RANGE)
+CONSTANTS = (FLEXURAL, TWISTING, LIMITS, BENDING, *effective.CONSTANTS[2:], POISSON, inputs.LIP_RANGE)
 
 
 def standard(reduction: Constant[dict[str, tuple[float, float]]]) -> Standard:
@@ -42,7 +43,6 @@ def settle_curves(sheet: Sheet, rows: Array) -> None:
         sheet.use(rows & ~sheet.has(name), TWISTING)
         c[f"_{name}_TF"] = np.where(sheet.has(name), c[name], twist)
         sheet.assume(name, rows, flexure, "", FLEXURAL)
-    sheet.use(rows, BENDING)
     sheet.note(rows & (c["_alpha_TF"] != TWISTING.value[0]), "The given α holds for buckling with twist too")
 
 

@@ -23,6 +23,7 @@ def _settle(sheet: Sheet, parameters: Values) -> None:
     inputs.settle_alone(sheet, _RULES)
     flexural.settle_given_curve(sheet, parameters)
     stainless.settle_curves(sheet, sheet.ok)
+    sheet.use(sheet.ok, stainless.BENDING)
     why = "the effective area hangs on the length here, so A_eff, N_y and slenderness cannot be given"
     sheet.refuse(sheet.has("A_eff") | sheet.has("N_y") | sheet.has("slenderness"), why)
     sheet.flag(

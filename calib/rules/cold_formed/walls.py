@@ -56,7 +56,20 @@ def walls(work: Work) -> Walls:
     b_p = step("b_p", b - np.where(lips, 2 * g_r, g_r), "mm", notional)
     c_p = step("c_p", np.where(lips, lip - g_r, 0.0), "mm", notional)
 
-    exact = _constants(c)
+    exact = constants(c)
+    A, I_z = put_constants(work, exact)
+    # The chain of walls starts at a free edge.
+    y_g = work.put("y_g", exact.centroid.real + np.asarray(np.where(legs, h * np.cos(half), b)), _EXACT)
+    back = np.where(legs, np.where(r > 0, r / np.sin(half) - r - t / 2, -t / 2 / np.sin(half)), 0.0)
+    return Walls(
+        *(t, h, b, h_p, b_p, c_p, g_r, np.where(legs, np.cos(half), 1.0), step("y_back", back, "mm", "extreme fibre")),
+        *(np.where(legs, t / 2 * np.sin(half), 0.0), legs, c["_stiffened"], A, y_g, I_z),
+    )
+
+
+def put_constants(work: Work, exact: open_sections.OpenProperties) -> tuple[Array, Array]:
+    """All that `critical_loads` reads. Returns A, and I about the axis across y."""
+    c = work.c
     A, major = work.put("A", exact.A, _EXACT), c["_major"]
     I = work.put("I", np.where(major, exact.I_major, exact.I_minor), f"about the buckling axis, {_EXACT}")
     I_major = work.put("I_major", np.where(major, I, exact.I_major), _EXACT)
@@ -66,18 +79,12 @@ def walls(work: Work) -> Walls:
     y_0 = work.put("y_0", np.abs(exact.shear_centre), _EXACT)
     work.put("i_0", np.sqrt((I_major + I_minor) / A + y_0**2), f"{CODE}, eq. (6.33b)")
     work.found["_offset"] = exact.shear_centre / np.maximum(np.abs(exact.shear_centre), 1e-9)
-    # The chain of walls starts at a free edge.
-    y_g = work.put("y_g", exact.centroid.real + np.asarray(np.where(legs, h * np.cos(half), b)), _EXACT)
     wide = np.abs(exact.across_major.real) > np.abs(exact.across_major.imag)
     work.found["_wide"] = c.get("_held_wide", wide & ~c["_z"])
-    back = np.where(legs, np.where(r > 0, r / np.sin(half) - r - t / 2, -t / 2 / np.sin(half)), 0.0)
-    return Walls(
-        *(t, h, b, h_p, b_p, c_p, g_r, np.where(legs, np.cos(half), 1.0), step("y_back", back, "mm", "extreme fibre")),
-        *(np.where(legs, t / 2 * np.sin(half), 0.0), legs, c["_stiffened"], A, y_g, np.where(wide, I_major, I_minor)),
-    )
+    return A, np.where(wide, I_major, I_minor)
 
 
-def _constants(c: Columns) -> open_sections.OpenProperties:
+def constants(c: Columns) -> open_sections.OpenProperties:
     with unrecorded():
         g = geometry({name: np.asarray(values) for name, values in c.items()})
     found = np.full((len(open_sections.OpenProperties._fields), len(g.t)), np.nan, dtype=complex)

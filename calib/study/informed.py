@@ -1,0 +1,82 @@
+"""The free parameters that no specimen informs, because their mode never governs. They keep their values."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from calib.errors import InputError, count, listing
+from calib.rules.model import Values
+from calib.stats.annex_d import FEWEST
+from calib.stats.bayes.problem import spread
+from calib.study.case import Case
+from calib.study.family import best_fits, family
+from calib.study.freedom import chosen
+from calib.study.ledger import Ledger
+from calib.study.spec import FitSpec, Study
+
+_STEP = 1e-4
+
+
+def without_idle(study: Study, cases: Mapping[str, Case], ledger: Ledger) -> Study:
+    """Left free, such a parameter would get any value from a search, and stop a Bayesian fit."""
+    changes: dict[str, Any] = {}
+    if fit := study.fit:
+        case = cases[chosen("[fit]: `model`", fit.model, list(cases))]
+        idle = _idle(case, fit.free, fit.bounds, "fit", ledger)
+        changes["fit"] = fit.model_copy(update={key: _less(getattr(fit, key), idle) for key in ("free", "bounds")})
+    if bayes := study.bayes:
+        idle = _idle(cases[chosen("[bayes]: `model`", bayes.model, list(cases))], bayes.free, {}, "bayes", ledger)
+        left = {key: _less(getattr(bayes, key), [*idle, *map(spread, idle)]) for key in ("free", "pooled", "priors")}
+        left["compare"] = {
+            name: _less(free, _idle(cases[name], free, {}, "bayes", ledger)) for name, free in bayes.compare.items()
+        }
+        changes["bayes"] = bayes.model_copy(update=left)
+    return study.model_copy(update=changes)
+
+
+def _less(names: Any, idle: Sequence[str]) -> Any:
+    if isinstance(names, dict):
+        return {name: value for name, value in names.items() if name not in idle}
+    return names and [name for name in names if name not in idle]
+
+
+def _idle(
+    case: Case, free: Sequence[str], bounds: Mapping[str, list[float]], section: str, ledger: Ledger
+) -> list[str]:
+    """Those that change no prediction, neither at the rule's own values nor at the best fit of the others."""
+    applied = case.applied
+    own = [name for name in dict.fromkeys(free) if name in applied.model.parameters]
+    if not applied.model.modes or not own:
+        return []
+    counts = {name: _informing(case, name, applied.parameters) for name in own}
+    if (active := [name for name in own if counts[name]]) and len(active) < len(own):
+        others = family(case, FitSpec(free=active, bounds={name: bounds[name] for name in active if name in bounds}))
+        for found in best_fits(others).values():
+            counts = {name: counts[name] or _informing(case, name, others.values(found.values)) for name in own}
+    idle = [name for name in own if not counts[name]]
+    why = f"No specimen informs {listing(idle, 9)}: none is governed by a curve that this changes."
+    if len(idle) == len(set(free)):
+        raise InputError(
+            f"[{section}], {case.name}: {why} Free another parameter, or add specimens that fail in that mode."
+        )
+    if idle:
+        cure = "If you think that such a mode governs, start from a lower curve."
+        ledger.warn("fit", f"{why} Each keeps the rule's value, which these results do not confirm. {cure}", case.name)
+    for name in own:
+        if 0 < counts[name] < FEWEST:
+            message = f"At the start, {name} affects only {count(counts[name], 'specimen')}."
+            ledger.warn("fit", f"{message} Its fitted value rests on too few.", case.name)
+        if not ledger.has("informed", model=case.name, parameter=name):
+            ledger.add("informed", {"model": case.name, "parameter": name, "n": counts[name], "held": name in idle})
+    return idle
+
+
+def _informing(case: Case, name: str, values: Values) -> int:
+    """The results whose prediction moves with it. A lower bound alone cannot fix a value."""
+    applied, rows = case.applied, case.usable & ~case.table.flag("censored")
+    about = applied.model.parameters[name]
+    usual = np.nanmedian(applied.prepared[name][rows]) if name in applied.prepared else about.start
+    centre = np.clip(values.get(name, usual), *np.add(about.bounds or (-np.inf, np.inf), (_STEP, -_STEP)))
+    low, high = (case.states.observed({**values, name: centre + step})[rows] for step in (-_STEP, _STEP))
+    return int((np.abs(high / low - 1) > 1e-12).sum())
