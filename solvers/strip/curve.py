@@ -11,7 +11,7 @@ from solvers.sections import Array
 from solvers.strip import kernel, matrices
 from solvers.strip.section import ALONG, Indices, Section
 
-_FIRST_TERMS, _MOST_WAVES, _BESIDE = 24, 40, 8  # of a clamped member: see `_terms_for`
+_FIRST_TERMS, _MOST_WAVES, _BESIDE = (24, 96), 40, 8  # of a clamped member: see `_terms_for`
 
 
 class Curve(NamedTuple):
@@ -45,10 +45,11 @@ class Pencil(NamedTuple):
 
 def pencil(parts: Any) -> Pencil:
     """From symmetric matrices: a dense stack, or a list of sparse ones."""
-    dense = isinstance(parts, np.ndarray)
-    pattern = sparse.csr_array(parts.any(axis=0) if dense else sum(abs(part) for part in parts))
-    n, (rows, columns) = pattern.shape[0], pattern.nonzero()
-    orders = np.arange(n), reverse_cuthill_mckee(pattern, symmetric_mode=True)
+    pattern = parts.any(axis=0) if isinstance(parts, np.ndarray) else sum(abs(part) for part in parts)
+    (rows, columns), n = pattern.nonzero(), pattern.shape[0]
+    orders = [np.arange(n)]
+    if (columns - rows).max(initial=0) >= 8:  # wider than the freedoms of one strip
+        orders.append(reverse_cuthill_mckee(sparse.csr_array(pattern), symmetric_mode=True))
     order, place = min(((each, np.argsort(each)) for each in orders), key=lambda o: (o[1][columns] - o[1][rows]).max())
     upper = place[columns] >= place[rows]
     rows, columns = rows[upper], columns[upper]
@@ -91,7 +92,7 @@ def member(section: Section, lengths: Array, clamped: bool, terms: Sequence[Indi
             used = np.unique(terms[index])
         else:
             used = _wave_counts(section, length)
-            used = _terms_for(thin, length, used, waves.factors(length / used)) if clamped else used
+            used = _terms_for(section, thin, length, used, waves.factors(length / used)) if clamped else used
         values, modes, counts = _clamped(thin, length, used) if clamped else (*waves.waves(length / used), used)
         # A value that is lost to rounding might have been the lowest, and argmin picks it.
         best = int(np.argmin(values))
@@ -101,16 +102,20 @@ def member(section: Section, lengths: Array, clamped: bool, terms: Sequence[Indi
 
 
 def _wave_counts(section: Section, length: float) -> Indices:
-    """Down to half-waves as short as the thickness or a twentieth of the section, in steps of 1 or of 1 %."""
-    size = max(np.ptp(section.nodes.real), np.ptp(section.nodes.imag))
-    most = max(length / max(size / 20, section.t.min()), 1.0)
+    """Down to half-waves as short as the thickness, in steps of 1 or of 1 %."""
+    most = max(length / section.t.min(), 1.0)
     return np.unique(np.exp(np.arange(0, np.log(most) + 0.01, 0.01)).round().astype(np.intp))
 
 
-def _terms_for(parts: list[Any], length: float, counts: Indices, factors: Array) -> Indices:
-    """The first terms, and those around the numbers of half-waves that would buckle sooner than these do."""
-    first = np.arange(1, _FIRST_TERMS + 1)
-    if not (further := counts > _FIRST_TERMS - _BESIDE).any():
+def _terms_for(section: Section, parts: list[Any], length: float, counts: Indices, factors: Array) -> Indices:
+    """The first terms, and those around the numbers of half-waves that would buckle sooner than these do.
+
+    Near a clamped end the walls cannot contract. The n first terms spread that zone over about L/n, which makes a
+    global load up to 20/n % too high, so a slender member gets more of them.
+    """
+    size = max(np.ptp(section.nodes.real), np.ptp(section.nodes.imag))
+    first = np.arange(1, int(np.clip(4 * length / size, *_FIRST_TERMS)) + 1)
+    if not (further := counts > len(first) - _BESIDE).any():
         return first
     sooner = further & (factors < _clamped(parts, length, first)[0].min())
     lowest = counts[sooner][np.argsort(factors[sooner])[:_MOST_WAVES]]

@@ -44,7 +44,7 @@ _MATRIX_OF = np.array([K0, K0, *[K2] * 6, K4, K4, G2, G2, G4, G4])
 def assemble(section: Section, uniaxial: bool = False) -> Array:
     """[K0 to G4, freedom, freedom], with the supports not applied.
 
-    `uniaxial` lets the walls contract freely as they stretch, for a basis that cannot show that itself.
+    `uniaxial` lets the walls contract freely as they stretch or bend, for a basis that cannot show that itself.
     """
     b, t, (across, along, nu, nu_along, G) = np.abs(section.spans), section.t, section.material.T
     across, stiff = across / (1 - nu * nu_along), along / (1 - nu * nu_along)
@@ -54,7 +54,7 @@ def assemble(section: Section, uniaxial: bool = False) -> Array:
         [
             *(across * t / b, across * inertia / b**3),
             *(G * t * b, G * t, G * t / b, -poisson * t, 4 * G * inertia / b, -nu * stiff * inertia / b),
-            *(stretch * t * b, stiff * inertia * b),
+            *(stretch * t * b, stretch * inertia * b),
             *(first, second, first, second),
         ]
     )

@@ -48,7 +48,9 @@ class Modes:
             bases |= {} if supported else {DISTORTIONAL: spaces.distortional(self.sharp, flats, parts)}
             self.pure = {mode: pencil(basis.T @ parts @ basis) for mode, basis in bases.items() if basis.size}
             widths = np.abs([self.sharp.nodes[wall[-1]] - self.sharp.nodes[wall[0]] for wall in flats])
-        self.shortest, self.widest = min(0.15 * widths.max(), 0.5 * widths.min()), widths.max()
+        # A buckle is about as long as its wall's compressed part is wide, and no shorter than the wall is thick.
+        self.widest, narrowest = widths.max(), max(0.5 * widths.min(), section.t.min())
+        self.shortest = min(0.15 * self.widest, 0.15 * _compressed_width(section), narrowest)
         self.pure_minima = {mode: point for mode in self.pure if (point := self._pure_minimum(mode))}
 
     def _pure_minimum(self, mode: str) -> Point | None:
@@ -79,6 +81,12 @@ class Modes:
 def lowest(readings: list[Reading], mode: str) -> Reading | None:
     """One that could not be computed goes first, since it might have been the lowest."""
     return min((each for each in readings if each.mode == mode), key=lambda r: np.nan_to_num(r.factor), default=None)
+
+
+def _compressed_width(section: Section) -> float:
+    ends = section.stress[section.strips]
+    share = np.maximum(ends, 0).sum(axis=1) / np.maximum(np.abs(ends).sum(axis=1), np.finfo(float).tiny)
+    return float(np.abs(section.spans) @ share)
 
 
 def _minima(curve: Pencil, shortest: float, longest: float, step: float) -> list[Point]:

@@ -1,7 +1,7 @@
 """The usual shapes cut into strips, and the stresses of their usual loads.
 
 `h` is vertical and `b` horizontal, as in `open_sections`. The number of strips does not depend on the dimensions, so
-that a critical load is a smooth function of them.
+that a critical load is a smooth function of them. Only a flat that is too narrow to buckle gets fewer.
 """
 
 from typing import NamedTuple
@@ -15,7 +15,8 @@ from solvers.strip.section import Section, isotropic
 
 LIP, FLANGE, WEB, AROUND = 3, 6, 8, 96  # strips
 COMPRESSION, TOP, BOTTOM, RIGHT, LEFT = 0j, 1j, -1j, 1 + 0j, -1 + 0j  # the side that a moment compresses
-_SMALLEST = 0.02  # × t, of a radius or a flat that gets strips of its own
+# × t. Narrower strips would be so stiff that rounding spoils the long half-waves.
+_LEAST_RADIUS, _LEAST_FLAT, _NARROWEST = 0.1, 0.05, 0.5
 
 
 class Shape(NamedTuple):
@@ -34,7 +35,7 @@ class Shape(NamedTuple):
 def cut(shape: Shape, E: float, nu: float) -> Section:
     """An I section has no fillets. A channel's free edges point right, and so do those of a Z's lower flange."""
     name, h, b, _, tw, tf, radius, _ = shape
-    radius *= radius > _SMALLEST * tf
+    radius *= radius > _LEAST_RADIUS * tf
     if name == "chs":
         return _ring((h - tf) / 2 * np.exp(2j * np.pi * np.arange(AROUND) / AROUND), tf, E, nu)
     if name == "rhs":
@@ -48,16 +49,20 @@ def cut(shape: Shape, E: float, nu: float) -> Section:
     )
     start, end = walls.start[0], walls.end[0]
     nodes, counts = _divided(start, end, counts, tf)
-    every = np.arange(len(nodes))
-    return isotropic(np.r_[nodes, end[-1]], np.c_[every, every + 1], np.repeat(walls.thickness[0], counts), E, nu)
+    # A bend takes in the stub of a lip. A sharp section loses it, as it would only tilt the flange's last strip.
+    edges = (start[0], end[-1]) if radius else (nodes[0], end[counts > 0][-1])
+    nodes, every = np.r_[edges[0], nodes[1:], edges[1]], np.arange(len(nodes))
+    return isotropic(nodes, np.c_[every, every + 1], np.repeat(walls.thickness[0], counts), E, nu)
 
 
 def _divided(start: Points, end: Points, counts: Array, t: float) -> tuple[Points, Array]:
-    """The first node of each strip, and how many each segment has. A stub of a flat gets one, or none."""
-    widths = np.abs(end - start)
-    counts = np.where(widths > t / 2, counts, widths > _SMALLEST * t / CHORDS)
-    shares = np.concatenate([np.arange(count) / max(count, 1) for count in counts])
-    return np.repeat(start, counts) + np.repeat(end - start, counts) * shares, counts
+    """The first node of each strip, and how many each segment has. A stub of a flat gets fewer, or none."""
+    widths = np.abs(end - start) / t
+    least = np.where(counts > 1, _LEAST_FLAT, 1e-6)  # a segment of one strip is a chord
+    counts = np.minimum(counts, np.ceil(widths / _NARROWEST)).astype(int) * (widths > least)
+    segment = np.repeat(np.arange(len(counts)), counts)
+    shares = (np.arange(len(segment)) - (np.cumsum(counts) - counts)[segment]) / counts[segment]
+    return start[segment] + (end - start)[segment] * shares, counts
 
 
 def _box(h: float, b: float, radius: float, t: float) -> Points:
@@ -94,6 +99,10 @@ def loaded(section: Section, side: complex) -> Section:
 
 def elastic_modulus(section: Section, side: complex) -> float:
     """For first yield at the outer fibre, on either side. `section` is `loaded` with that moment."""
-    height, across = (section.nodes / side).real, np.abs((section.spans / side).imag / np.abs(section.spans))
+    height, along = (section.nodes / side).real, section.spans / side / np.abs(section.spans)
+    outside = np.abs(along.imag)[:, None] * [1, 1]  # [strip, end]: how far its face is above its centre, over t/2
+    if not (section.strips[1:, 0] != section.strips[:-1, 1]).any():  # in a chain, the faces meet in a mitre
+        before, after = along[:-1], along[1:]
+        outside[1:, 0] = outside[:-1, 1] = np.abs((before + after).imag) / (1 + (after / before).real)
     gradient = np.ptp(section.stress) / np.ptp(height)
-    return float(1 / (np.abs(section.stress[section.strips]).max(axis=1) + gradient * across * section.t / 2).max())
+    return float(1 / (np.abs(section.stress[section.strips]) + gradient * outside * section.t[:, None] / 2).max())
