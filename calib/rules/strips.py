@@ -53,7 +53,7 @@ def modes(shape: "Shape", E: float, nu: float, side: complex) -> "Modes":
 
 
 def critical(c: Columns, rows: Array, nu: Array, sides: Array, L_cr: Array) -> Critical:
-    """NaN in the other rows. An angle's local load has no minimum, so it is that of the pure mode at L_cr."""
+    """NaN in the other rows. An angle's local load may have no minimum, so it is the least up to L_cr."""
     found = np.full((len(Critical._fields), len(rows)), np.nan)
     for row, shape in zip(np.flatnonzero(rows), shapes(c, rows) if rows.any() else (), strict=True):
         # Loads are proportional to E and to a power of the size, so that like sections share one analysis.
@@ -63,20 +63,21 @@ def critical(c: Columns, rows: Array, nu: Array, sides: Array, L_cr: Array) -> C
         *of_section, size = _of_section(*case)
         length, overall = float(L_cr[row]) / t, np.nan
         if shape.name == "angle":
-            of_section[:3] = _twisting(*case, length), length, 0.0
-        if bent and np.isfinite(length):
-            overall = _overall(*case, length)
+            of_section[:3] = _of_angle(*case, length)
+        if bent and 0 <= length < np.inf:
+            overall = _overall(*case, length) if length else np.inf
         found[:, row] = np.array([*of_section, overall, size]) * [load, t, 1, load, t, 1, load, t ** (2 + bent)]
     return Critical(*found)
 
 
 @lru_cache(maxsize=50_000)
 def _of_section(shape: "Shape", nu: float, side: complex) -> tuple[float, ...]:
-    from solvers.strip.modes import DISTORTIONAL, LOCAL, lowest
+    from solvers.strip.modes import DISTORTIONAL, LOCAL, UNKNOWN, lowest
     from solvers.strip.shapes import elastic_modulus
 
     found = modes(shape, 1.0, nu, side)
-    readings, values = found.readings(), []
+    # A round tube has no folds to tell its modes apart by. All that change its shape count as local.
+    readings, values = [r._replace(mode=LOCAL) if r.mode == UNKNOWN else r for r in found.readings()], []
     for mode in (LOCAL, DISTORTIONAL):
         own = lowest(readings, mode)
         values += [own.factor, own.length, float(own.distinct)] if own else [np.inf, np.nan, np.nan]
@@ -84,10 +85,17 @@ def _of_section(shape: "Shape", nu: float, side: complex) -> tuple[float, ...]:
 
 
 @lru_cache(maxsize=50_000)
-def _twisting(shape: "Shape", nu: float, side: complex, length: float) -> float:
+def _of_angle(shape: "Shape", nu: float, side: complex, length: float) -> tuple[float, float, float]:
+    """The pure mode in one half-wave, unless shorter ones buckle first, as with unequal legs or in bending."""
     from solvers.strip.modes import LOCAL
 
-    return float(modes(shape, 1.0, nu, side).pure[LOCAL].factors(np.array([length]))[0]) if length > 0 else np.nan
+    if not length > 0:
+        return np.nan, length, 0.0
+    found = modes(shape, 1.0, nu, side)
+    shorter = [(p.factor, p.length, 0.0) for p in found.pure_minima.values()]
+    shorter += [(r.factor, r.length, 1.0) for r in found.readings() if r.distinct]
+    whole = float(found.pure[LOCAL].factors(np.array([length]))[0]), length, 0.0
+    return min([whole, *(each for each in shorter if each[1] < length)])
 
 
 @lru_cache(maxsize=50_000)
