@@ -58,16 +58,11 @@ def gradient(density: Density, sizes: list[int], rows: int) -> Gradient:
         pm.Potential("posterior", density(blocks, counts, graphs.Tensors()))
         log, inputs = model.logp(), model.value_vars
         run = graphs.program([counts, *inputs], [log, *pytensor.grad(log, inputs)])
-    ends = np.cumsum(sizes)
-    places = [int(end - 1) if size == 1 else slice(end - size, end) for size, end in zip(sizes, ends, strict=True)]
 
     def function(x: Array, counts: Array) -> tuple[float, Array]:
         with np.errstate(all="ignore"):
-            log, *slopes = run([counts, *(x[place] for place in places)])
-        slope = np.empty(len(x))
-        for place, part in zip(places, slopes, strict=True):
-            slope[place] = part
-        return float(log), slope
+            found = run(np.concatenate([counts, x]))
+        return float(found[0]), found[1:]
 
     return function
 

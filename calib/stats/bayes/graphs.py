@@ -1,11 +1,11 @@
-"""PyTensor as an array namespace, and its graphs as straight runs of NumPy calls.
+"""PyTensor as an array namespace, and its graphs as tapes.
 
 PyTensor's own ways to run a graph do not suit a command that is run once. Numba takes some 30 s for each new rule
-or prior, C needs a compiler, and its Python mode is ten times slower than this. `engine` loads this module.
+or prior, C needs a compiler, and its Python mode is many times slower than a tape. `engine` loads this module.
 """
 
 import operator
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial, reduce
 from typing import Any
 
@@ -19,14 +19,18 @@ from scipy import special
 
 from calib.data.table import Array
 from calib.stats.bayes.problem import NUMPY
+from calib.stats.bayes.tape import Tape
 
-# On a single number, an operator is ten times as fast as its ufunc.
+
+def _power(base: Array, exponent: Array) -> Any:
+    return base[()] ** exponent[()]  # single numbers as scalars, which is faster
+
+
 _FUNCTIONS: dict[str, Callable[..., Any]] = {
-    **{"Add": operator.add, "Sub": operator.sub, "Mul": operator.mul, "TrueDiv": operator.truediv},
-    **{"Neg": operator.neg, "Pow": operator.pow, "Sqr": lambda x: x * x, "Reciprocal": lambda x: 1 / x},
+    **{"Add": operator.add, "Sub": operator.sub, "Mul": operator.mul, "TrueDiv": operator.truediv, "Pow": _power},
     **{"Switch": np.where, "Exp": np.exp, "Log": np.log, "Log1p": np.log1p, "Sqrt": np.sqrt, "Erfc": special.erfc},
     **{"EQ": operator.eq, "LT": operator.lt, "GT": operator.gt, "LE": operator.le, "GE": operator.ge},
-    **{"Abs": abs, "Sign": np.sign},
+    **{"Abs": np.abs, "Sign": np.sign},
     **dict.fromkeys(["Maximum", "ScalarMaximum"], np.maximum),
     **dict.fromkeys(["Minimum", "ScalarMinimum"], np.minimum),
 }
@@ -71,7 +75,7 @@ class Tensors:
 
 
 def _is_number(variable: Any) -> bool:
-    """Such a variable is held as a NumPy scalar, whatever its dimensions."""
+    """Such a variable is held without dimensions, however many it has."""
     return all(size == 1 for size in variable.type.shape)
 
 
@@ -84,13 +88,13 @@ def _function(node: Apply) -> Callable[..., Any]:
     if isinstance(op, Elemwise) and (function := _FUNCTIONS.get(type(op.scalar_op).__name__)):
         return function
     if isinstance(op, Sum) and numbers[1]:
-        return lambda values: np.add.reduce(values, None)
+        return partial(np.add.reduce, axis=None)
     if isinstance(op, _Indexed) and not any(numbers):
         return op.function
 
     def perform(*values: Any) -> Any:
         inputs = [
-            np.asarray(value, each.dtype).reshape(each.type.shape) if number else value
+            np.asarray(value, each.dtype).reshape(each.type.shape) if number else value.astype(each.dtype, copy=False)
             for each, value, number in zip(node.inputs, values, numbers, strict=False)
         ]
         outputs: list[list[Any]] = [[None]]
@@ -100,39 +104,30 @@ def _function(node: Apply) -> Callable[..., Any]:
     return perform
 
 
-def program(inputs: Sequence[Any], outputs: Sequence[Any]) -> Callable[[Sequence[Any]], list[Any]]:
-    """From the inputs' values to the outputs'. A vector of one value goes in and comes out as a scalar."""
+def program(inputs: Sequence[Any], outputs: Sequence[Any]) -> Callable[[Array], Array]:
+    """From the inputs' numbers, end to end, to the outputs'."""
     graph = FunctionGraph(inputs, outputs, clone=True)
     rewrite_graph(graph, include=("ShapeOpt", "canonicalize", "specialize", "merge"), exclude=("inplace",))
-    constants = [each for each in graph.variables if isinstance(each, Constant)]
-    fixed = [_held(each, each.data) for each in constants]
-    place = {each: i for i, each in enumerate([*graph.inputs, *constants])}
-    given, steps = len(place), list[tuple[Callable[..., Any], Callable[..., Any]]]()
-
-    def step(function: Callable[..., Any], *places: int) -> int:
-        steps.append((function, _getter(places)))
-        return given + len(steps) - 1
-
+    tape = Tape()
+    place = {each: tape.value(_held(each, np.ones(each.type.shape))) for each in graph.inputs}
+    place |= {each: tape.value(_held(each, each.data)) for each in graph.variables if isinstance(each, Constant)}
     for node in graph.toposort():
-        function, terms = _function(node), node.inputs
-        if isinstance(node.op, DimShuffle | Sum) and _is_number(terms[0]):
-            found = place[terms[0]]
-        elif function in (operator.add, operator.mul):  # of any number of terms; single numbers first cost least
-            found = reduce(partial(step, function), [place[each] for each in sorted(terms, key=_is_number)[::-1]])
-        else:
-            found = step(function, *(place[each] for each in terms))
-        place[node.outputs[0]] = found
-    results = _getter([place[each] for each in graph.outputs])
-
-    def run(arguments: Sequence[Any]) -> list[Any]:
-        values = [*arguments, *fixed]
-        keep = values.append
-        for function, its_inputs in steps:
-            keep(function(*its_inputs(values)))
-        return results(values)
-
-    return run
+        place[node.outputs[0]] = _record(node, place, tape)
+    return tape.player(*([place[each] for each in ends] for ends in (graph.inputs, graph.outputs)))
 
 
-def _getter(places: Sequence[int]) -> Callable[[list[Any]], Any]:
-    return operator.itemgetter(*places if len(places) > 1 else [slice(places[0], places[0] + 1)])
+def _record(node: Apply, place: Mapping[Any, int], tape: Tape) -> int:
+    terms = [place[each] for each in node.inputs]
+    if isinstance(node.op, DimShuffle | Sum) and _is_number(node.inputs[0]):
+        return terms[0]
+    match type(node.op.scalar_op).__name__ if isinstance(node.op, Elemwise) else None:  # as basic operations
+        case "Neg":
+            return tape.step(operator.mul, tape.value(-1), *terms)
+        case "Sqr":
+            return tape.step(operator.mul, *terms, *terms)
+        case "Reciprocal":
+            return tape.step(operator.truediv, tape.value(1), *terms)
+    function = _function(node)
+    if function in (operator.add, operator.mul):  # of any number of terms; single numbers first cost least
+        return reduce(partial(tape.step, function), [place[each] for each in sorted(node.inputs, key=_is_number)[::-1]])
+    return tape.step(function, *terms)
