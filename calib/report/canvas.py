@@ -41,6 +41,7 @@ class Canvas:
 
     def svg(self) -> str:
         figure, text = self.axes.figure, io.StringIO()
+        _lay_out(figure)
         figure.savefig(text, format="svg", dpi=130, metadata=dict.fromkeys(["Date", "Creator", "Format", "Type"]))
         width, height = 72 * figure.get_size_inches()
         places = (self.axes.transData + figure.transFigure.inverted()).transform
@@ -57,17 +58,29 @@ class Canvas:
         return re.sub(r"<style.*?</style>", "", svg, count=1, flags=re.S) + "".join(spots) + "</svg>"
 
 
+def _lay_out(figure: Any) -> None:
+    """Left to `savefig`, the layout would cost a whole drawing of its own."""
+    if engine := figure.get_layout_engine():
+        for axes in figure.axes:
+            axes.spines[:].set_in_layout(False)  # slow to measure, and the tick labels reach further
+        engine.execute(figure)
+        figure.set_layout_engine(None)
+
+
 @contextmanager
 def _figure(width: float, height: float, layout: str | None) -> Iterator[Any]:
     """Sizes in inches. The user's own matplotlib settings are neither read nor changed."""
     import warnings
 
     import matplotlib.style
+    from matplotlib.backends.backend_svg import FigureCanvasSVG
     from matplotlib.figure import Figure
 
     with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # the browser draws the text, with its own fonts
-        yield Figure(figsize=(width, height), layout=layout)  # type: ignore[arg-type]
+        figure = Figure(figsize=(width, height), dpi=72, layout=layout)  # type: ignore[arg-type]
+        FigureCanvasSVG(figure)  # so that the layout measures text as it is drawn, in points
+        yield figure
 
 
 @contextmanager
