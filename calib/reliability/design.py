@@ -29,14 +29,19 @@ class Resistance:
 
     strength: Strength
     errors: Mapping[str, Tabulated]
+    taken_from: "tuple[Resistance, Array] | None" = None  # with the rows, so that their `whole` is summed only once
 
     @cached_property
     def whole(self) -> Tabulated:
         """ln θ_R·R."""
+        if self.taken_from:
+            source, rows = self.taken_from
+            return source.whole.take(rows)
         return reduce(added, self.errors.values(), self.strength.fractiles)
 
     def take(self, rows: Array) -> "Resistance":
-        return Resistance(self.strength.take(rows), {name: error.take(rows) for name, error in self.errors.items()})
+        errors = {name: error.take(rows) for name, error in self.errors.items()}
+        return Resistance(self.strength.take(rows), errors, (self, rows))
 
 
 class Indices(NamedTuple):
@@ -158,15 +163,19 @@ def sampled(
 
 
 def partial_factor(
-    real: Resistance, nominal: Array, loading: Loading, start: float, step: Callable[[Indices], float]
+    real: Resistance, nominal: Array, loading: Loading, start: float, found: Indices, step: Callable[[Indices], float]
 ) -> float:
-    """The γ_M at which `step`, Newton's change of ln γ_M, vanishes. NaN if a β is missing there."""
+    """The γ_M at which `step`, Newton's change of ln γ_M, vanishes. NaN if a β is missing there.
+
+    `found` are the indices at `start`.
+    """
     gamma = start
     for _ in range(30):
-        change = step(indices(real, nominal / gamma, loading, verify=False))
-        if np.isnan(change):
+        if np.isnan(change := step(found)):
             break
         gamma *= np.exp(np.clip(change, -0.7, 0.7))
-        if abs(change) < 1e-3:  # the next would be far smaller
-            return gamma if np.isfinite(step(indices(real, nominal / gamma, loading))) else np.nan
+        last = bool(abs(change) < 1e-3)  # the next would be far smaller
+        found = indices(real, nominal / gamma, loading, verify=last)
+        if last:
+            return gamma if np.isfinite(step(found)) else np.nan
     return np.nan

@@ -50,15 +50,18 @@ class Tabulated(Variable):
         far, near, middle = self.from_normal(np.array([-4.0, -1.0, 0.0])).T
         return middle - far > 4.04 * (middle - near) + 1e-9
 
+    @cached_property
+    def at_scores(self) -> Array:
+        return self.from_normal(SCORES)
+
     def shares_below(self, x: Array) -> Array:
         """Of each row, at its own values x, [row, ...]."""
-        fine = self.from_normal(SCORES)
-        return ndtr(np.array([np.interp(at, values, SCORES) for at, values in zip(x, fine, strict=True)]))
+        return ndtr(np.array([np.interp(at, values, SCORES) for at, values in zip(x, self.at_scores, strict=True)]))
 
 
 def added(first: Tabulated, second: Tabulated) -> Tabulated:
     """The sum of two independent variables, by quadrature over the one that scatters less."""
-    a, b = (each.from_normal(SCORES) for each in (first, second))
+    a, b = first.at_scores, second.at_scores
     found = np.full((len(a), len(ERROR_KNOTS)), np.nan)
     for row in np.flatnonzero(np.isfinite(a + b).all(axis=1)):
         narrow, wide = sorted((a[row], b[row]), key=lambda values: np.ptp(values[300:501]))
@@ -67,7 +70,8 @@ def added(first: Tabulated, second: Tabulated) -> Tabulated:
             found[row] = np.interp(ERROR_KNOTS, SCORES, narrow + wide)
             continue
         scores = np.interp(x[:, None] - narrow, wide, SCORES, left=-40, right=40)
-        below, above = ndtr(scores) @ WEIGHTS, ndtr(-scores) @ WEIGHTS
+        tail = ndtr(-np.abs(scores))  # Φ is the cost here, and one serves both sides
+        below, above = (np.where(side, tail, 1 - tail) @ WEIGHTS for side in (scores < 0, scores > 0))
         u = np.sign(below - above) * -ndtri(np.maximum(np.minimum(below, above), 1e-300))
         found[row] = np.interp(ERROR_KNOTS, np.maximum.accumulate(u), x)
     return Tabulated(ERROR_KNOTS, found)

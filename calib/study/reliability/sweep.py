@@ -65,7 +65,7 @@ def record(
         what = f"β (resistance: {names['resistance']})"
         _warn(frame, what, rule.name, ledger)
         warn_of_checks(found.beta, checks, "reliability", what, rule.name, ledger)
-        summary = _summary(each, frame, loading, target, weights, np.nan if rule.name == current else against)
+        summary = _summary(each, found, frame, loading, target, weights, np.nan if rule.name == current else against)
         against = summary["beta_mean"] if rule.name == current else against
         compared = {"against": None if rule.name == current or np.isnan(against) else current}
         ledger.add("reliability_summary", own | summary | compared)
@@ -156,7 +156,7 @@ def span(slenderness: Any) -> str:
 
 
 def _summary(
-    each: Design, frame: pd.DataFrame, loading: Loading, target: float, weights: Array, against: float
+    each: Design, now: Indices, frame: pd.DataFrame, loading: Loading, target: float, weights: Array, against: float
 ) -> dict[str, Any]:
     """A counted case without a β might be the worst, so it leaves no mean."""
     counted, gamma_m = frame[frame["weight"] > 0], each.rule.judge.target.gamma_m
@@ -171,9 +171,12 @@ def _summary(
         return found | {"note": next(iter(reasons), "no result is near these members")}
     rows = np.flatnonzero(weights.any(axis=(1, 2)))
     w, real, nominal = weights[rows], each.real.resistance.take(rows), each.rule.applied.predicted[rows]
+    start = Indices(now.beta[rows], now.status[rows], now.slope[rows], {})
 
     def factor(step: Callable[[Array, Array], float]) -> float:
-        return design.partial_factor(real, nominal, loading, gamma_m, lambda at: step(at.beta[w > 0], at.slope[w > 0]))
+        return design.partial_factor(
+            real, nominal, loading, gamma_m, start, lambda at: step(at.beta[w > 0], at.slope[w > 0])
+        )
 
     share, gaps = w[w > 0], (frame["beta"] - frame["beta_sampled"]).dropna().to_numpy()
     best = factor(lambda beta, slope: share @ (slope * (target - beta)) / (share @ slope**2))
