@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from solvers.strip.shapes import Shape
 
 _SHAPES = (*DIMENSIONS, *open_sections.SHAPES)
+_LENGTHS = "h", "b", "c", "tw", "tf", "radius"
 
 
 class Critical(NamedTuple):
@@ -58,7 +59,7 @@ def critical(c: Columns, rows: Array, nu: Array, sides: Array, L_cr: Array) -> C
     for row, shape in zip(np.flatnonzero(rows), shapes(c, rows) if rows.any() else (), strict=True):
         # Loads are proportional to E and to a power of the size, so that like sections share one analysis.
         t, bent = shape.tf, bool(sides[row])
-        unit = shape._make([shape.name, *(round(size / t, 11) for size in shape[1:-1]), shape.angle])
+        unit = shape._replace(**{name: round(getattr(shape, name) / t, 11) for name in _LENGTHS})
         case, load = (unit, float(nu[row]), complex(sides[row])), float(c["E"][row]) * t ** (2 + bent)
         *of_section, size = _of_section(*case)
         length, overall = float(L_cr[row]) / t, np.nan

@@ -45,7 +45,7 @@ class Pencil(NamedTuple):
 
 def pencil(parts: Any) -> Pencil:
     """From symmetric matrices: a dense stack, or a list of sparse ones."""
-    pattern = parts.any(axis=0) if isinstance(parts, np.ndarray) else sum(abs(part) for part in parts)
+    pattern: Any = parts.any(axis=0) if isinstance(parts, np.ndarray) else sum(abs(part) for part in parts)
     (rows, columns), n = pattern.nonzero(), pattern.shape[0]
     orders = [np.arange(n)]
     if (columns - rows).max(initial=0) >= 8:  # wider than the freedoms of one strip
@@ -111,13 +111,16 @@ def _terms_for(section: Section, parts: list[Any], length: float, counts: Indice
     """The first terms, and those around the numbers of half-waves that would buckle sooner than these do.
 
     Near a clamped end the walls cannot contract. The n first terms spread that zone over about L/n, which makes a
-    global load up to 20/n % too high, so a slender member gets more of them.
+    global load up to 20/n % too high, so a slender member gets more of them if that load may be its lowest.
     """
     size = max(np.ptp(section.nodes.real), np.ptp(section.nodes.imag))
-    first = np.arange(1, int(np.clip(4 * length / size, *_FIRST_TERMS)) + 1)
+    first, more = (np.arange(1, int(np.clip(n, *_FIRST_TERMS)) + 1) for n in (0, 4 * length / size))
     if not (further := counts > len(first) - _BESIDE).any():
-        return first
-    sooner = further & (factors < _clamped(parts, length, first)[0].min())
+        return more
+    values, _, largest = _clamped(parts, length, first)
+    if largest[values.argmin()] <= _BESIDE and not (factors[further] < 0.99 * values.min()).any():
+        first = more
+    sooner = further & (factors < values.min())
     lowest = counts[sooner][np.argsort(factors[sooner])[:_MOST_WAVES]]
     return np.union1d(first, lowest[:, None] + np.arange(-_BESIDE, _BESIDE + 1))
 

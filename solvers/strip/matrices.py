@@ -5,6 +5,8 @@ follow a function Y that is zero at both ends, and V follows Y'. Every energy is
 ∫Y², ∫Y'² or ∫Y''². For Y = sin(k·x) these are as 1 to k² to k⁴.
 """
 
+from typing import Any
+
 import numpy as np
 
 from solvers.sections import Array
@@ -26,10 +28,10 @@ def _templates() -> Array:
         for f, order in [(u, 0), (u, 1), (v, 0), (v, 1), (w, 0), (w, 1), (w, 2)]
     )
 
-    def square(f: Array, weight: Array | float = 1.0) -> Array:
+    def square(f: Any, weight: Any = 1.0) -> Array:
         return (f * weights * weight) @ f.T
 
-    def both(f: Array, g: Array) -> Array:
+    def both(f: Any, g: Any) -> Array:
         return square(f + g) - square(f) - square(g)
 
     elastic = [square(dU), square(ddW), square(U), both(U, dV), square(dV), both(dU, V), square(dW), both(ddW, W)]
@@ -67,4 +69,4 @@ def assemble(section: Section, uniaxial: bool = False) -> Array:
     strips = turn.transpose(0, 2, 1) @ own.reshape(5, -1, 8, 8) @ turn
     n, freedoms = 4 * len(section.nodes), (4 * section.strips[:, :, None] + np.arange(4)).reshape(-1, 8)
     places = n * n * np.arange(5)[:, None, None, None] + n * freedoms[:, :, None] + freedoms[:, None, :]
-    return np.bincount(places.ravel(), strips.ravel(), 5 * n * n).reshape(5, n, n)
+    return np.bincount(places.ravel(), strips.ravel(), 5 * n * n).astype(float, copy=False).reshape(5, n, n)

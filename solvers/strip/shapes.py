@@ -10,8 +10,7 @@ import numpy as np
 
 from solvers import open_sections
 from solvers.open_sections import CHORDS, Points
-from solvers.sections import Array
-from solvers.strip.section import Section, isotropic
+from solvers.strip.section import Indices, Section, isotropic
 
 LIP, FLANGE, WEB, AROUND = 3, 6, 8, 96  # strips
 COMPRESSION, TOP, BOTTOM, RIGHT, LEFT = 0j, 1j, -1j, 1 + 0j, -1 + 0j  # the side that a moment compresses
@@ -37,7 +36,7 @@ def cut(shape: Shape, E: float, nu: float) -> Section:
     name, h, b, _, tw, tf, radius, _ = shape
     radius *= radius > _LEAST_RADIUS * tf
     if name == "chs":
-        return _ring((h - tf) / 2 * np.exp(2j * np.pi * np.arange(AROUND) / AROUND), tf, E, nu)
+        return _ring(np.exp(2j * np.pi * np.arange(AROUND) / AROUND) * complex(h - tf) / 2, tf, E, nu)
     if name == "rhs":
         return _ring(_box(h - tf, b - tf, radius, tf), tf, E, nu)
     if name == "i":
@@ -55,7 +54,7 @@ def cut(shape: Shape, E: float, nu: float) -> Section:
     return isotropic(nodes, np.c_[every, every + 1], np.repeat(walls.thickness[0], counts), E, nu)
 
 
-def _divided(start: Points, end: Points, counts: Array, t: float) -> tuple[Points, Array]:
+def _divided(start: Points, end: Points, counts: Indices, t: float) -> tuple[Points, Indices]:
     """The first node of each strip, and how many each segment has. A stub of a flat gets fewer, or none."""
     widths = np.abs(end - start) / t
     least = np.where(counts > 1, _LEAST_FLAT, 1e-6)  # a segment of one strip is a chord
