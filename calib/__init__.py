@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any
 from calib.errors import ComputationError, InputError
 
 if TYPE_CHECKING:
-    from calib.api import Results, coupon, evaluate, predict, read, run
+    from calib.api import Results, coupon, evaluate, predict, read, run, signature
 
 __version__ = "0.1.0"
-__all__ = ["ComputationError", "InputError", "Results", "coupon", "evaluate", "predict", "read", "run"]
+__all__ = ["ComputationError", "InputError", "Results", "coupon", "evaluate", "predict", "read", "run", "signature"]
 
 
 def __getattr__(name: str) -> Any:

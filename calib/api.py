@@ -18,7 +18,7 @@ from calib.study.results import Results
 from calib.study.spec import Study
 from calib.virtual.runner import Resources, resources
 
-__all__ = ["Results", "coupon", "evaluate", "predict", "read", "run"]
+__all__ = ["Results", "coupon", "evaluate", "predict", "read", "run", "signature"]
 
 Data: TypeAlias = Source | Sequence[Source]
 ModelLike = str | Callable[..., Any]
@@ -114,6 +114,33 @@ def coupon(
     if out:
         coupon_report.write(results, Path(out), None if isinstance(data, pd.DataFrame) else Path(data))
     for warning in coupon_report.messages(results, "warning"):
+        _log.warning(warning)
+    return results
+
+
+def signature(
+    section: Source,
+    *,
+    id: str | int | None = None,
+    load: str | None = None,
+    ends: str | None = None,
+    lengths: Sequence[float] | None = None,
+    out: str | Path | None = None,
+    **reading: Any,
+) -> Results:
+    """The finite strip curve of a table's row or a CUFSM .mat model, in the tables `signature` and `minima`.
+
+    `load` is compression (the default), major, minor, edges or web. `ends`, pinned or fixed, adds the curve of whole
+    members. `lengths` are in mm. A .mat model takes none of these, and keeps its own units.
+    With `out`, the report and results.json are written to that folder.
+    """
+    from calib.report import signature as report  # these load numba
+    from calib.study.signature import analyse
+
+    results = analyse(section, reading, {"id": id, "load": load, "ends": ends, "lengths": lengths})
+    if out:
+        report.write(results, Path(out), Path(section) if isinstance(section, str | Path) else None)
+    for warning in report.messages(results, "warning"):
         _log.warning(warning)
     return results
 

@@ -202,6 +202,45 @@ def coupon(
     deliver(analyse(file, options, area, gauge_length), Path(out or Path("results", Path(file).stem)), Path(file), json)
 
 
+@app.command()
+def signature(
+    section: Annotated[
+        str, Argument(metavar="SECTION", help="A table of sections, a bundled dataset, or a CUFSM .mat model.")
+    ],
+    id_: Annotated[str | None, Option("--id", metavar="ID", help="The row, if the table has several.")] = None,
+    load: Annotated[
+        str | None,
+        Option(
+            "--load",
+            metavar="LOAD",
+            help="compression (the default); bending about the major or minor axis; or, in the plane of symmetry of "
+            "a channel, hat or angle, bending that compresses its edges or web.",
+        ),
+    ] = None,
+    ends: Annotated[
+        str | None, Option("--ends", metavar="pinned|fixed", help="Add the curve of whole members with these ends.")
+    ] = None,
+    lengths: Annotated[
+        list[str] | None, Option("--lengths", metavar="MM,MM,...", help="Your own lengths for the curves. Repeats.")
+    ] = None,
+    out: Annotated[str | None, Option("--out", metavar="DIR", help="Where to write. Default: results/SECTION.")] = None,
+    map_: o.Map = None,
+    set_: o.Set = None,
+    unit: o.Unit = None,
+    where: o.Where = None,
+    sheet: o.Sheet = None,
+    decimal: o.Decimal = None,
+    json: o.Json = False,
+) -> None:
+    """Give a section's finite strip curve and its elastic critical loads."""
+    from calib.cli.signature import deliver
+    from calib.study.signature import analyse
+
+    own = {"id": id_, "load": load, "ends": ends, "lengths": ",".join(lengths) if lengths else None}
+    results = analyse(section, o.reading(map_, set_, unit, where, sheet, decimal), own)
+    deliver(results, Path(out or Path("results", Path(section).stem)), Path(section), json, bool(lengths))
+
+
 def main() -> None:
     gc.set_threshold(100_000)  # the default rescans a large table's cells over and over
     for stream in (sys.stdout, sys.stderr):
