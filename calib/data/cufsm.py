@@ -1,16 +1,12 @@
 """A model saved by CUFSM 3, 4 or 5. Whatever would change its result and cannot be analysed is refused by name."""
 
 import hashlib
-import io
-import warnings
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.io import loadmat
-from scipy.io.matlab import MatlabOpaque
 
-from calib.data import files
+from calib.data import files, matlab
 from calib.data.schema import squash
 from calib.data.table import Array
 from calib.errors import InputError, listing
@@ -50,24 +46,9 @@ class Model(NamedTuple):
 def read(path: Path, name: str) -> Model:
     content = files.read_bytes(path, name)
     try:
-        return _model(_variables(content), hashlib.sha256(content).hexdigest())
+        return _model(matlab.variables(content, name), hashlib.sha256(content).hexdigest())
     except BadSection as error:
         raise InputError(f"{name}: {error}") from None
-
-
-def _variables(content: bytes) -> Variables:
-    if content.startswith((b"MATLAB 7.3", b"\x89HDF")):
-        raise BadSection("it is a MATLAB 7.3 (HDF5) file, which calib does not read. Save it with the option -v7.")
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("error")  # SciPy only warns of a variable that it cannot read
-            found = loadmat(io.BytesIO(content))
-    except Exception:  # a damaged file can raise nearly anything
-        raise BadSection("it is damaged, or is no MATLAB file. Save the model again from CUFSM.") from None
-    # SciPy may lose the name of such a variable, and a BC in double quotes would then pass for none.
-    if any(isinstance(value, MatlabOpaque) for value in found.values()):
-        raise BadSection("it holds a MATLAB object or a \"string\". Save only the model, with BC in 'single quotes'.")
-    return {key: value for key, value in found.items() if not key.startswith("__")}
 
 
 def _model(found: Variables, sha256: str) -> Model:
