@@ -40,10 +40,10 @@ def minima(subject: Subject) -> list[Found]:
     for place, each in enumerate(found):
         each.row["governs"] = modes.index(modes[place]) == place
     _say_what_is_missing(subject, readings)
-    if any(each.length < _THIN * subject.modes.section.t.min() for each in readings):
+    if min([subject.modes.widest, *(each.length for each in readings)]) < _THIN * subject.modes.section.t.min():
         subject.warnings.append(
-            f"A half-wavelength is below {_THIN} times the thickness. Thin-plate theory leaves out shear through the "
-            "wall, so that load is too high, by about 5 % or more."
+            f"A half-wavelength, or even the widest wall, is below {_THIN} times the thickness. Thin-plate theory "
+            "leaves out shear through the wall, so the loads of short half-waves are too high, by about 5 % or more."
         )
     return found
 

@@ -12,7 +12,7 @@ from calib.data.units import MOMENT
 from calib.errors import InputError, listing, suggest
 from calib.rules import model_columns, strips
 from calib.rules.materials import assume_modulus, settle_material, settle_poisson
-from calib.rules.section import Geometry, geometry, need_dimensions, settle_section
+from calib.rules.section import Geometry, geometry, gross, need_dimensions, settle_section
 from calib.rules.sheet import Sheet
 from calib.study.ledger import Ledger
 from calib.study.signature_subject import Row, Subject
@@ -152,6 +152,13 @@ def _note_model(found: Subject, sheet: Sheet, shape: Shape, side: complex) -> No
         notes.append("The strips of an I section leave out its fillets and welds.")
     if shape.name == "rhs" and g.r_out[0] > 0 and abs(g.r_out[0] - g.r_in[0] - shape.tf) > 0.01 * shape.tf:
         notes.append(f"The corners keep the wall's thickness, on the mean of the two radii: {shape.radius:.3g} mm.")
+    ones = np.ones(len(section.nodes))
+    area = float(gross(sheet.columns, g)[0][0])
+    if abs(more := area / section.integral(ones, ones) - 1) > 0.001:
+        (found.warnings if abs(more) > 0.02 else notes).append(
+            f"The section's own area is {area:.5g} mm², {100 * more:+.1f} % on that of the strips. The loads here are "
+            "those of the strips. A rule for columns takes the local and distortional stresses times the own area."
+        )
     if shape.name == "chs":
         found.warnings.append("The wall of a real round tube buckles far below these loads of a perfect one.")
     if not side:

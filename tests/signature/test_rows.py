@@ -188,3 +188,10 @@ def test_every_result_key_is_documented(channel, mat, plate):
     for results in calib.signature(channel(L=1000), ends="pinned"), calib.signature(mat(plate, BC="C-C")):
         keys = [key for name, table in results.tables.items() if name != "specimens" for key in (name, *table.columns)]
         assert [key for key in keys if f"`{key}`" not in manual] == []
+
+
+def test_a_stocky_box_is_beyond_thin_strips(channel):
+    """EN 10210-2's area is 4t(b − t) − (4 − π)(r_out² − r_in²)."""
+    box = channel(shape="rhs", h=50, b=50, t=10, c=None, centreline=False, forming="hot-finished")
+    warnings = said(calib.signature(box, lengths=[50]), "warning")
+    assert f"own area is {1600 - (4 - np.pi) * 125:.5g} mm²" in warnings and "shear through the wall" in warnings
