@@ -7,6 +7,7 @@ import pandas as pd
 
 from calib.data.audit import refuse_errors
 from calib.data.cells import text_of
+from calib.data.schema import CATEGORIES
 from calib.data.table import Table
 from calib.data.units import MOMENT
 from calib.errors import InputError, listing, suggest
@@ -111,13 +112,15 @@ def _settled(table: Table) -> Sheet:
     assume_modulus(sheet, _ROW)
     settle_poisson(sheet, _ROW)
     sheet.note(~sheet.has("nu"), f"No ν is given: {c['_nu'][0]:g}")
+    if (name := sheet.text("shape")[0]) and name not in CATEGORIES["shape"]:
+        raise InputError(f"{table.place(0, 'shape')}: '{name}' is no known shape. {suggest(name, CATEGORIES['shape'])}")
     need_dimensions(sheet, _ROW)
     sheet.refuse(model_columns.read(sheet, "parts") > 1, "it is built up of parts; give it as a CUFSM model")
     sheet.refuse(c["_angle"] & (geometry(c).c > 0), "an angle has no lips here; give it as a CUFSM model")
     sheet.refuse(~sheet.has("E"), "there is no E; give it with --set E=VALUE, or the metal with --set material=carbon")
     if not sheet.ok[0]:
         # A rule could do with A and I in place of the walls.
-        why = sheet.status[0].replace(", and A and I are not given", "").replace(", or else A and I", "")
+        why = sheet.status[0].replace(", or else A and I", "")
         raise InputError(f"{table.place(0)}: no signature curve, since {why}.")
     return sheet
 

@@ -161,10 +161,10 @@ def test_a_fault_elsewhere_in_the_table_does_not_matter(channel):
         ({"c": None}, {}, "lip c"),
         ({"t": -1}, {}, "must be positive"),
         ({"shape": None}, {}, "--set shape="),
-        ({"shape": "sigma"}, {}, "shape"),
+        ({"shape": "sigma"}, {}, "'sigma' is no known shape"),
         ({"parts": 2}, {}, "built up"),
         ({"r_in": 30}, {}, "fit"),
-        ({"nu": 3}, {}, "row"),
+        ({"nu": 3}, {}, "exceeds 0.5"),
     ],
 )
 def test_bad_input(channel, row, options, words):
