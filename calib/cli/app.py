@@ -253,3 +253,5 @@ def main() -> None:
 
         aside(f"error: {error}")
         sys.exit(2 if isinstance(error, InputError) else 1)
+    finally:
+        gc.freeze()  # or the interpreter spends a second on garbage as it ends

@@ -7,6 +7,8 @@ from calib.errors import count, listing
 from calib.report import wording
 from calib.report.document import Statement
 from calib.report.tables import KINDS, rows_of
+from calib.stats.bayes.problem import SCATTER, SERIES_SCATTER, SUFFIX
+from calib.study.bayes.setup import FEWEST_SERIES
 from calib.study.results import Results, records
 
 Row = dict[str, Any]
@@ -27,7 +29,13 @@ def statements(results: Results, model: str) -> Iterator[Statement]:
         rows = records(rows_of(results, "bayes_verdict", model))
         whole = next(row for row in rows if row["kind"] == run["kind"] and row["subset"] == "all")
         parts = [row | {"subset": _label(row, run)} for row in rows if row is not whole]
-        after = [*_estimates(results, model), *_design(results, model), *_ranking(results), *_next_test(results)]
+        after = [
+            *_estimates(results, model),
+            *_disagreement(results, run),
+            *_design(results, model),
+            *_ranking(results),
+            *_next_test(results),
+        ]
         if whole["verdict"] == "undetermined":
             yield Statement("undetermined", none, [whole["note"], *after])
         else:
@@ -85,6 +93,19 @@ def _estimates(results: Results, model: str) -> Iterator[str]:
     yield f"The fit, which is not for design, has {', '.join(each)}."
 
 
+def _disagreement(results: Results, run: Row) -> Iterator[str]:
+    effects = rows_of(results, "series_effects", run["model"])
+    if len(effects) and len(effects := effects[effects["kind"] == run["kind"]]) >= FEWEST_SERIES:
+        scales = results["posterior"].set_index("parameter")["median"]
+        between, within = (100 * scales[name + SUFFIX[run["kind"]]] for name in (SERIES_SCATTER, SCATTER))
+        low, high = records(effects.sort_values("median").iloc[[0, -1]])
+        yield (
+            f"The {len(effects)} series differ by {between:.1f} % (sd), and the results within one by {within:.1f} %. "
+            f"They lie from {low['median']:.2f} (“{low['series']}”) to {high['median']:.2f} (“{high['series']}”) "
+            "times the fit."
+        )
+
+
 def _design(results: Results, model: str) -> Iterator[str]:
     rows = rows_of(results, "bayes_design", model)
     groups = list(rows.groupby(rows["group"].fillna(""), sort=False)) if len(rows) else []
@@ -92,8 +113,9 @@ def _design(results: Results, model: str) -> Iterator[str]:
         status, low, high, subset = part[["status", "slenderness_min", "slenderness_max", "governing"]].iloc[0]
         where = f"It is set by {'the data as a whole' if subset == 'all' else subset}."
         whose, span = f" for {group}" * bool(group), f", from λ = {low:.2f} to {high:.2f}" * bool(low < high)
+        values = wording.values(part, ".9g") if status == "found" else ""
         yield {
-            "found": f"The Bayesian design curve{whose} has {wording.values(part, '.9g')}{span}. {where}",
+            "found": f"The Bayesian design curve{whose} has {values}{span}. {where}",
             "none is safe": f"No curve of this family is safe{whose}{span}.",
             "not limited": f"There is no design curve{whose}: on these rows even the family's highest would pass.",
         }[status]

@@ -39,7 +39,7 @@ def _model(results: Results, model: str) -> Iterator[Block]:
     yield Bullets([*facts, f"Scope: {about['scope']}"])
 
     annex_d = rows_of(results, "annex_d", model)
-    if len(curves := rows_of(results, "curve_points", model)):
+    if len(curves := rows_of(results, "curve_points", model)) and not len(rows_of(results, "mode_curves", model)):
         yield Figures([figures.buckling_curves(figures.points_of(results, model), curves, model)])
     yield from modes.blocks(results, model)
     yield from virtual.solver_blocks(results, model)
@@ -109,6 +109,8 @@ def _calibration(results: Results, model: str) -> Iterator[Block]:
     yield tables.fit(rows_of(results, "fit", model))
     if len(check := rows_of(results, "design_check", model)):
         yield tables.annex_d(check, "The design curve, checked after rounding")
+    if len(by_aisi := rows_of(results, "aisi_check", model)):
+        yield tables.aisi(by_aisi, "AISI S100 K2.1.1 for each fitted curve")
     if "standard_curves" in results:
         yield tables.standard_curves(results["standard_curves"])
     if len(left_out := rows_of(results, "leave_one_out", model)):

@@ -88,6 +88,8 @@ def buckling_curves(points: pd.DataFrame, curves: pd.DataFrame, model: str) -> F
                 if role == "design"
                 else (next(greys), "-", 1.1)
                 if role == "rule"
+                else ("#762A83", ":", 1.8)
+                if role == "AISI"
                 else ("#1B7837", "-." if "FE" in role else "--", 1.3)
             )
             style = {"ls": dashes, "lw": width} if continuous else {"ls": "", "marker": "_"}

@@ -12,11 +12,12 @@ from calib.report.tables import KINDS, Layout, rows_of
 from calib.study.results import Results
 
 _AXES = {
-    "global": ("λ", "Result over the yield load"),
-    "local": ("λ_l", "Result over the global resistance"),
-    "distortional": ("λ_d", "Result over the yield load"),
+    "global": ("Global slenderness", "Result over the yield load"),
+    "local": ("Local slenderness", "Result over the global resistance"),
+    "distortional": ("Distortional slenderness", "Result over the yield load"),
 }
 _LOOKS = {"rule": ("black", "-", 1.1), "design": ("#B2182B", "-", 2.0), "best fit (FE)": ("#1B7837", "-.", 1.3)}
+_LOOKS["AISI"] = "#762A83", ":", 1.8
 
 
 def blocks(results: Results, model: str) -> Iterator[Block]:

@@ -126,6 +126,7 @@ def _calibration(results: Results, curve: Row) -> Statement:
         f"The best fit through the {KINDS[kind]}, which is not for design, has {wording.values(rows, '.3g')}."
         for kind, rows in fits[fits["criterion"] == "best-fit"].groupby("kind")
     ]
+    best += _by_aisi(results, model, fits)
     if curve["status"] == "undetermined":
         return Statement("undetermined", f"No design curve can be given for “{model}”.", [curve["note"], *best])
     where = "in the data as a whole" if curve["governing"] == "all" else f"in {curve['governing']}"
@@ -147,6 +148,15 @@ def _calibration(results: Results, curve: Row) -> Statement:
     return Statement("info", f"The design curve for “{model}” has {wording.values(design, '.9g')}.", details + best)
 
 
+def _by_aisi(results: Results, model: str, fits: pd.DataFrame) -> Iterator[str]:
+    if len(own := fits[fits["criterion"] == "aisi"]):
+        target = f"φ = {results.provenance['study']['fit']['phi']:g} (LRFD) in every subset"
+        if own["value"].isna().any():
+            yield f"By AISI S100 K2.1.1, no curve of this family has {target}."
+        else:
+            yield f"By AISI S100 K2.1.1, the most economical curve with {target} has {wording.values(own, '.9g')}."
+
+
 def _bands(results: Results, model: str) -> Iterator[str]:
     if len(rows := rows_of(results, "design_by_band", model)):
         mixed, each = rows["kind"].nunique() > 1, []
@@ -162,6 +172,13 @@ def _limits(results: Results, curve: Row, design: pd.DataFrame) -> Iterator[str]
         yield _gain(curve)
     if curve["slenderness_min"] is not None:
         yield f"The data support it from λ = {curve['slenderness_min']:.2f} to {curve['slenderness_max']:.2f}."
+    for row in records(rows_of(results, "modes", curve["model"])):
+        if row["role"] == "design" and row["lambda_lim"] and row["n"]:
+            span = f"{row['slenderness_min']:.2f} to {row['slenderness_max']:.2f}"
+            yield (
+                f"Its {row['mode']} curve has λ_lim = {row['lambda_lim']:.3f}. It rests on {KINDS[row['kind']]} with "
+                f"λ_{row['mode'][0]} from {span}, and is not to be used beyond."
+            )
     for row in records(design[design["note"] != ""]):
         yield f"{wording.symbol(row['parameter'])} lies on the edge of the range searched ({curve['searched']})."
     if "leave_one_out" in results and len(found := results["leave_one_out"].dropna(subset="value")):

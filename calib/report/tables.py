@@ -59,6 +59,7 @@ def comparison(rows: pd.DataFrame) -> Grid:
 
 def aisi(rows: pd.DataFrame, caption: str) -> Grid:
     layout: Layout = {
+        "role": ("Curve", ""),
         **SUBSET,
         **{"p_m": ("P_m", ".4f"), "v_p": ("V_P", ".4f"), "c_p": ("C_P", ".3f"), "c_c": ("C_c", ".3f")},
         **{

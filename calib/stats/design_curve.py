@@ -9,6 +9,8 @@ import numpy as np
 from calib.data.table import Array
 from calib.errors import ComputationError
 
+_MARGIN = 1.003
+
 
 class Trial(NamedTuple):
     values: Array
@@ -27,7 +29,7 @@ class Trial(NamedTuple):
 Evaluate = Callable[[Array], Trial]
 
 
-def most_economical(evaluate: Evaluate, bounds: Array, starts: Sequence[Array] = ()) -> Trial:
+def most_economical(evaluate: Evaluate, bounds: Array, starts: Sequence[Array] = (), tries: int = 3) -> Trial:
     """The best safe trial within finite bounds or, if none is safe, the least unsafe.
 
     γ_M* is not monotonic in the parameters, since a curve of the wrong shape adds scatter.
@@ -44,7 +46,7 @@ def most_economical(evaluate: Evaluate, bounds: Array, starts: Sequence[Array] =
     trials.sort(key=_merit)
     if np.isinf(trials[0].worst):
         raise ComputationError("The model gives no resistance anywhere in the range searched. Give bounds.")
-    refined = [_refine(evaluate, trial, low, high) for trial in trials[:3] if np.isfinite(trial.worst)]
+    refined = [_refine(evaluate, trial, low, high) for trial in trials[:tries] if np.isfinite(trial.worst)]
     return min(refined, key=_merit)
 
 
@@ -79,6 +81,19 @@ def _refine(evaluate: Evaluate, start: Trial, low: Array, high: Array) -> Trial:
 
 def rounded(evaluate: Evaluate, exact: Trial, bounds: Array, decimals: Sequence[int]) -> Trial:
     """Each value rounded towards less resistance, then checked. Finer digits only if that cannot pass."""
+    if found := _rounded(evaluate, exact, bounds, decimals):
+        return found
+
+    def with_margin(values: Array) -> Trial:
+        trial = evaluate(values)
+        return trial._replace(usage=trial.usage * _MARGIN)
+
+    # Where conditions that pull apart meet, no rounded point lies between them. A little further in, one does.
+    inner = evaluate(_refine(with_margin, with_margin(exact.values), *bounds.T).values)
+    return _rounded(evaluate, inner, bounds, decimals) or exact
+
+
+def _rounded(evaluate: Evaluate, exact: Trial, bounds: Array, decimals: Sequence[int]) -> Trial | None:
     for extra in range(4):
         places = np.array(decimals) + extra
         for candidates in _neighbours(evaluate, exact, 10.0**-places):
@@ -86,7 +101,7 @@ def rounded(evaluate: Evaluate, exact: Trial, bounds: Array, decimals: Sequence[
             inside = [x for x in points if ((bounds[:, 0] <= x) & (x <= bounds[:, 1])).all()]
             if safe := [trial for trial in map(evaluate, inside) if trial.safe]:
                 return min(safe, key=_merit)
-    return exact
+    return None
 
 
 def _neighbours(evaluate: Evaluate, exact: Trial, steps: Array) -> Iterator[list[Array]]:

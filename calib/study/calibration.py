@@ -50,13 +50,15 @@ def calibrate(f: Family, current: Case, ledger: Ledger) -> dict[str, Values]:
         "γ_M* ≤ γ_M in every subset. b and V_δ are estimated anew for each. It is rounded to the safe side "
         "and checked again.",
     )
+    if f.case.applied.model.shortfalls:
+        ledger.assume("method", "A design curve of the Direct Strength Method must reach 1, and so have a λ_lim.")
     centre = next(iter(fits.values())).values
     if design := _design(f, centre, current, ledger):
         curves["design"] = design
     return curves
 
 
-def _checked(case: Case, rows: Array | bool = True) -> list[Subset]:
+def checkable(case: Case, rows: Array | bool = True) -> list[Subset]:
     return [subset for subset in case.subsets(rows) if len(subset.rows) >= FEWEST]
 
 
@@ -74,7 +76,7 @@ def worst(case: Case, sample: Sample, checked: list[Subset]) -> dict[str, Any]:
 
 
 def _design(f: Family, centre: Array, current: Case, ledger: Ledger) -> Values | None:
-    case, checked = f.case, _checked(f.case)
+    case, checked = f.case, checkable(f.case)
     summary: dict[str, Any] = {"model": case.name, "gamma_m": case.judge.target.gamma_m}
     why = worst(case, case.states.sample(f.values(centre)), checked or case.subsets())["note"]
     values, exact, notes = np.full(len(f.free), np.nan), np.full(len(f.free), np.nan), [why] * len(f.free)
@@ -149,7 +151,7 @@ def _leave_series_out(f: Family, centre: Array, ledger: Ledger) -> None:
         ledger.assume("fit", message.replace("are 1.", "is one."), model=case.name)
         return
     for name in names:
-        checked = _checked(case, series != name)
+        checked = checkable(case, series != name)
         design = f.design(checked, centre)[0] if checked else None
         status = "too few rows" if design is None else "found" if design.safe else "none is safe"
         values = design.values if design and design.safe else np.full(len(f.free), np.nan)
@@ -166,7 +168,7 @@ def _leave_series_out(f: Family, centre: Array, ledger: Ledger) -> None:
 
 
 def standard_curves(case: Case, ledger: Ledger) -> None:
-    checked = _checked(case)
+    checked = checkable(case)
     rows = []
     for name, values in case.applied.model.curves.items() if checked else ():
         sample = case.states.sample({**case.applied.parameters, **values})

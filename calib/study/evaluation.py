@@ -1,6 +1,7 @@
 """The tables of a model's evaluation: Annex D, AISI chapter K and the diagnostics."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,8 +10,11 @@ from calib.data.binding import require_numbers
 from calib.data.table import Table
 from calib.data.units import MOMENT, NUMBER, shown_unit
 from calib.errors import InputError
+from calib.rules.applied import resistances
+from calib.rules.model import Values
 from calib.stats import aisi, annex_d, few_tests, subsets
 from calib.stats.diagnostics import diagnose
+from calib.stats.subsets import Subset
 from calib.study.case import Case
 from calib.study.ledger import Ledger
 from calib.study.spec import AisiSpec, AnnexDSpec
@@ -91,15 +95,27 @@ def run_properties(table: Table, spec: AnnexDSpec, ledger: Ledger) -> None:
         ledger.use([few_tests.NORMAL_FORM] * (wanted.distribution == "normal"))
 
 
-def run_aisi(case: Case, spec: AisiSpec, ledger: Ledger) -> None:
-    s = replace(aisi.Statistics(), **spec.model_dump(exclude_none=True))
+def _aisi_statistics(spec: AisiSpec) -> aisi.Statistics:
+    return replace(aisi.Statistics(), **spec.model_dump(exclude_none=True))
+
+
+def aisi_rows(case: Case, spec: AisiSpec, values: Values, checked: list[Subset]) -> list[dict[str, Any]]:
+    """K2.1.1 for the model with these parameters."""
+    s, applied, rows = _aisi_statistics(spec), case.applied, []
+    predicted = resistances(applied.model, applied.prepared, values, len(case.table))
     # A test over a nominal prediction already holds the M_m·F_m that the formula applies.
-    predicted = case.applied.predicted * np.where(case.table.flag("measured"), 1.0, s.m_m * s.f_m)
-    for subset in case.subsets():
+    predicted = predicted * np.where(case.table.flag("measured"), 1.0, s.m_m * s.f_m)
+    for subset in checked:
         fe = case.judge.fe_for(subset)
         row = {"model": case.name, "kind": subset.kind, "subset": subset.label}
         found = aisi.assess(case.sample.r_e[subset.rows], predicted[subset.rows], s, fe)
-        ledger.add("aisi", row | found | {"conditional": subset.kind == "fe" and fe is None})
+        rows.append(row | found | {"conditional": subset.kind == "fe" and fe is None})
+    return rows
+
+
+def run_aisi(case: Case, spec: AisiSpec, ledger: Ledger) -> None:
+    s = _aisi_statistics(spec)
+    ledger.add("aisi", *aisi_rows(case, spec, case.applied.parameters, case.subsets()))
     ledger.use(aisi.CONSTANTS)
     lrfd, lsd = aisi.TARGETS.value[s.component]
     ledger.assume(

@@ -46,18 +46,32 @@ class Family:
         return self.search(self._evaluator(checked), centre)
 
     def search(self, evaluate: Evaluate, centre: Array) -> tuple[Trial, Trial, Array]:
+        evaluate = self._of_proper_shape(evaluate)
+        tries = 10 if self.case.applied.model.modes else 3  # the least over modes has many local optima
         # Without bounds, look further and further around the best fit.
         for reach in (1, 5, 25):
             spread = reach * np.where(np.abs(centre) > 1e-6, np.abs(centre), 1.0)
             around = np.column_stack([centre - spread, centre + spread])
             box = np.where(np.isfinite(self.bounds), self.bounds, around)
-            exact = most_economical(evaluate, box, [centre])
+            exact = most_economical(evaluate, box, [centre], tries)
             if np.isfinite(self.bounds).all() or (
                 exact.safe and not (on_edge(exact.values, box) & np.isinf(self.bounds[:, 0])).any()
             ):
                 break
         places = [self._decimals(name, value) for name, value in zip(self.free, exact.values, strict=True)]
         return rounded(evaluate, exact, box, places) if exact.safe else exact, exact, box
+
+    def _of_proper_shape(self, evaluate: Evaluate) -> Evaluate:
+        """The model's conditions on its curves count like further subsets."""
+        applied, shortfalls = self.case.applied, self.case.applied.model.shortfalls
+        if shortfalls is None:
+            return evaluate
+
+        def with_shape(theta: Array) -> Trial:
+            trial = evaluate(theta)
+            return trial._replace(usage=np.r_[trial.usage, shortfalls(applied.prepared, self.values(theta))])
+
+        return with_shape
 
     def _decimals(self, name: str, value: float) -> int:
         for stated in (self.decimals, self.case.applied.model.parameters[name].decimals):

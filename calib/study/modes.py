@@ -11,6 +11,7 @@ from calib.study.case import GOVERNS, Case
 from calib.study.ledger import Ledger
 
 _MOST_ROWS, _POINTS = 40, 121  # whose curves are compared; on a curve
+_SWAPPED = 0.25  # of the results
 
 
 def record(case: Case, fitted: Mapping[str, Values], for_report: bool, ledger: Ledger) -> None:
@@ -19,9 +20,14 @@ def record(case: Case, fitted: Mapping[str, Values], for_report: bool, ledger: L
     assert model.modes is not None
     # The values at which the model error is found: the mean ones, where only nominal ones are known.
     prepared, factor = case.states.merged(~case.table.flag("measured"))
+    stated = np.empty(0)
     for role, values in {"rule": case.applied.parameters, **fitted}.items():
         modes, governs = model.modes(prepared, values), model.details(prepared, values)[GOVERNS]
         ratios = case.sample.r_e / case.states.observed(values)
+        stated = governs if role == "rule" else stated
+        if (changed := int((governs != stated)[rows].sum())) > _SWAPPED * rows.sum() and role.startswith("best"):
+            message = f"At the {role}, another mode governs {changed} of {rows.sum()} results. A load does not tell its"
+            ledger.warn("fit", f"{message} mode, so one curve may be making up for another.", case.name)
         for name, mode in modes.items():
             if not (checked := rows & np.isfinite(mode.slenderness)).any():
                 continue
@@ -30,8 +36,9 @@ def record(case: Case, fitted: Mapping[str, Values], for_report: bool, ledger: L
                 own = whole.rows[governs[whole.rows] == name]
                 ledger.add("modes", names | {"kind": whole.kind} | _figures(ratios[own], mode, own, checked))
             if name != "global" and np.isnan(mode.limit[checked]).all():
-                message = f"The {name} curve ({role}) never reaches 1, so it lowers stocky members too."
-                ledger.warn("fit", f"{message} Free the global curve as well, or bound its coefficients.", case.name)
+                top = mode.curve(int(checked.argmax()), np.array([1e-6]))[0]
+                message = f"The {name} curve ({role}) rises only to {top:.3f}, so it has no λ_lim and lowers stocky "
+                ledger.warn("fit", f"{message}members too.", case.name)
             if for_report:
                 ledger.add_frame("mode_curves", pd.concat(pd.DataFrame(names | line) for line in _lines(mode, checked)))
             if role == "rule":

@@ -11,6 +11,7 @@ from calib.data.units import MOMENT
 from calib.errors import InputError
 from calib.rules.applied import Applied, apply
 from calib.study import (
+    aisi_fit,
     alloys,
     assembly,
     calibration,
@@ -61,12 +62,12 @@ def run_study(study: Study, folder: Path, for_report: bool, using: Resources | N
         evaluation.run_properties(table, study.annex_d, ledger)
     if models and (study.annex_d or study.aisi or study.calibrates):
         cases = _cases(study, table, specs, models, ledger)
-        asked, study = study, informed.without_idle(study, cases, ledger)
-        free = freedom.free_parameters(study, specs)
+        fitted = informed.without_idle(study, cases, ledger)
+        free = freedom.free_parameters(fitted, specs)
         unset = {label: [name for name in names if name in free[label]] for label, names in unset.items()}
-        cases |= {label: _at_best_fit(cases[label], names, study, ledger) for label, names in unset.items() if names}
+        cases |= {label: _at_best_fit(cases[label], names, fitted, ledger) for label, names in unset.items() if names}
         models = {label: each.applied for label, each in cases.items()}
-        found, study = _statistics(study, cases, made, for_report, ledger), asked
+        found = _statistics(fitted, cases, made, for_report, ledger)
     else:
         for applied in models.values():
             ledger.add_frame("predictions", applied.rows())
@@ -186,6 +187,7 @@ def _statistics(
         curves = {}
         if study.fit and label == fitted:
             curves = calibration.calibrate(family(each, study.fit), current, ledger)
+            curves |= aisi_fit.run(family(each, study.fit), curves, study.aisi, study.fit.phi, ledger)
             design_curves = {label: curves["design"]} if "design" in curves else {}
             calibration.standard_curves(each if each.applied.model.curves else current, ledger)
         if each.applied.model.modes:

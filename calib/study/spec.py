@@ -126,6 +126,7 @@ class FitSpec(Section):
     free: Annotated[Names, Field(min_length=1, max_length=8)]
     bounds: dict[str, Annotated[list[float], Field(min_length=2, max_length=2)]] = {}
     decimals: Annotated[int, Field(ge=0, le=8)] | None = None
+    phi: Annotated[float, Field(ge=0.3, le=1.2)] | None = None
 
 
 class AlloysSpec(Section):
@@ -154,6 +155,12 @@ class Study(Section):
     alloys: AlloysSpec | None = None
     reliability: ReliabilitySpec | None = None
     tolerance: ToleranceSpec | None = None
+
+    @model_validator(mode="after")
+    def _phi_has_its_section(self) -> Self:
+        if self.fit and self.fit.phi and self.aisi is None:
+            raise ValueError("has `phi` in [fit], and so needs the section [aisi]")
+        return self
 
     @property
     def calibrates(self) -> bool:

@@ -5,9 +5,11 @@ from typing import Any
 import numpy as np
 
 from calib.data.table import Array
+from calib.rules import strips
 from calib.rules.constants import SECOND_HAND, UNVERIFIED, Constant
 from calib.rules.csm import STOCKY
 from calib.rules.curves import IMPERFECTION_FACTORS, PLATEAU, ayrton_perry
+from calib.rules.materials import POISSON
 from calib.rules.section import Geometry, chains, extreme_fibre, geometry, gross
 from calib.rules.sheet import Columns, Sheet
 from solvers import buckling, open_sections, sections
@@ -28,13 +30,13 @@ DISTORTIONAL = Constant(
 )
 CONSTANTS: tuple[Constant[Any], ...] = (SHARP_LIMIT, ROUNDED_LIMITS, STRAIN_LIMITS, DISTORTIONAL)
 _MARGIN = 0.99  # another mode governs if it costs more than this leaves
-_POISSON = 0.3
+_ESTIMATE = 0.7  # the strips give at least this share of the distortional stress by hand
 _USUAL_BOW = 1e-3  # of the buckling length: the limits come from tests of columns that had about this
 
 
 def review(sheet: Sheet, c: Columns, found: Columns) -> None:
     """`found` has the solver's `chi` and `_strain`, and the links from A to the slenderness."""
-    nu, g = np.where(sheet.has("nu"), sheet.numbers("nu"), _POISSON), geometry(c)
+    nu, g = np.where(sheet.has("nu"), sheet.numbers("nu"), POISSON.value), geometry(c)
     with np.errstate(invalid="ignore", divide="ignore"):
         found = found | {"stress": _stress(c, g, found)}
         _twist(sheet, c, g, nu, found)
@@ -138,8 +140,16 @@ def _distortional(sheet: Sheet, c: Columns, g: Geometry, nu: Array, found: Colum
             lip, flange, web = walls.widths.T[:3]
             estimate = buckling.distortional_stress(c["E"][rows], nu[rows], web, flange, lip, g.tf[rows])
             stress[rows] = np.where(lip > 0, estimate, np.nan)
-    ratio = _given(sheet, "N_crd", stress * found["A"]) / found["N_y"]
     x, y, plateau = DISTORTIONAL.value
-    sheet.use(np.isfinite(ratio), DISTORTIONAL)
-    governs = (ratio**-0.5 > plateau) & ((1 - x * ratio**y) * ratio**y < _MARGIN * found["stress"])
-    sheet.refuse(governs, f"{OUTSIDE}: distortional buckling would govern")
+
+    def governs(stress: Array) -> Array:
+        ratio = _given(sheet, "N_crd", stress * found["A"]) / found["N_y"]
+        return (ratio**-0.5 > plateau) & ((1 - x * ratio**y) * ratio**y < _MARGIN * found["stress"])
+
+    # The strips take a hundred times as long as a column, so they decide only where the estimate is too close.
+    # A hat's curve seldom has a distortional minimum to read.
+    close = sheet.ok & ~c["_hat"] & governs(_ESTIMATE * stress) & ~governs(stress)
+    critical = strips.critical(c, close, nu, np.zeros(len(nu)), np.full(len(nu), np.nan))
+    sheet.use(np.isfinite(stress) | sheet.has("N_crd"), DISTORTIONAL)
+    stress = np.fmin(stress, critical.distortional / critical.size)
+    sheet.refuse(governs(stress), f"{OUTSIDE}: distortional buckling would govern")

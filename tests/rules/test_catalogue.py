@@ -83,7 +83,8 @@ def test_a_fit_finds_the_curve_and_the_report_draws_it(name, cli, write, tmp_pat
 
 
 def test_a_near_name_is_no_formula():
-    assert [model_from_text(name.upper()) for name in MODELS] == [{"rule": name} for name in MODELS]
+    names = [name for name in MODELS if name != "dsm"]  # that one may be a column, so the table decides
+    assert [model_from_text(name.upper()) for name in names] == [{"rule": name} for name in names]
     for text in ("aisc-360", "as-nzs-4673", "adm:2020", "tangent-modulos", "en1993-1-1:2005-lt"):
         with pytest.raises(InputError, match="Did you mean"):
             model_from_text(text)

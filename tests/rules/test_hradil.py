@@ -56,12 +56,17 @@ def test_the_continuous_strength_method():
     assert loads.to_numpy() == pytest.approx([41.897, 35.941], rel=0.002)
 
 
-def test_the_direct_strength_method_as_a_formula():
-    """With their critical stress, and 0.20 where their Table 1 has 0.22."""
-    found = calib.predict(SECTIONS.assign(**SHARP), "talja-salmi:1994", parameters={"alpha": 0.49, "lambda_0": 0.4})
-    rule = "reduction * A * fy * (0.95 / sqrt(reduction * fy / 308) - 0.20 * 308 / (reduction * fy))"
-    loads = calib.predict(SECTIONS.assign(reduction=found["chi"]), rule)["predicted"]
-    assert loads.to_numpy() == pytest.approx([24.0, 18.7], rel=0.02)
+def test_the_direct_strength_method():
+    """With their local stress, their global load, flexure's curve for twist too, and 0.20 where Table 1 has 0.22.
+
+    Their areas are rounded to 0.3 %, and Section A's 24.0 kN comes from exponents of 1.1 and 2.2: 1 % covers both.
+    """
+    A = calib.predict(SECTIONS, "csm")["A"]
+    theirs = SECTIONS.assign(N_crl=0.308 * A, N_cr=[43.64, 30.21])
+    found = calib.predict(theirs, "becque:2008-en", parameters={"hand": 1, "c2": 0.2, "alpha": 0.49, "lambda_0": 0.4})
+    assert (found["N_crd"] * 1e3 / A).to_numpy() == pytest.approx([456.8, 821.0], rel=0.002)
+    assert found["N_nd"].to_numpy() == pytest.approx([36.5, 35.9], rel=0.005)
+    assert found["predicted"].to_numpy() == pytest.approx([24.0, 18.7], rel=0.01)
 
 
 def test_plate_buckling_by_appendix_b():

@@ -38,6 +38,14 @@ MEMBERS = {
     "jakab:2009-chord": (STEEL, [LIPPED | FORCES]),
     "jakab:2009-built-up": (STEEL, [OPEN[5] | {"arrangement": kind} for kind in ("CC", "DoubleC", "IC Brace")]),
 }
+MEMBERS |= dict.fromkeys(["dsm", "aisi-s100:2016"], (STEEL, [TUBE, *OPEN[:5]]))
+MEMBERS |= dict.fromkeys(["young:2004", "silvestre:2013"], (STEEL, [ANGLE]))
+MEMBERS |= {
+    name: (STAINLESS, [TUBE, LIPPED])
+    for name in MODELS
+    if name.startswith(("becque", "johnson", "bezkorovainy", "rossi"))
+}
+MEMBERS["aisi-s100:2016-beam"] = STEEL, [LIPPED, OPEN[2], OPEN[3] | {"compressed": "web"}]
 MEMBERS["jakab:2009-brace"] = STEEL | {"N_Ed": 30}, MEMBERS["jakab:2009-brace"][1]
 BEAMS = [name for name in MODELS if "ltb" in name]
 LENGTHS = np.geomspace(20, 12_000, 500)
@@ -112,6 +120,7 @@ def test_a_calculation_sheet_adds_up(model):
     table["id"] = [f"m{i}" for i in table.index]
     for specimen, load in calib.predict(table, model).set_index("id")["predicted"].items():
         sheet = calib.predict(table, model, explain=specimen)
+        load *= 1e3 if model.endswith("beam") else 1
         assert sheet["value"].iloc[-1] == pytest.approx(1e3 * load, rel=1e-12) and sheet["value"].notna().all()
         worked = sheet[sheet["numbers"].fillna("") != ""]
         assert len(worked)

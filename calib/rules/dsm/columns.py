@@ -1,5 +1,7 @@
 """A column's yield load and its three elastic critical loads."""
 
+from typing import Any
+
 import numpy as np
 
 from calib.data.table import Array
@@ -13,6 +15,7 @@ from calib.rules.section import geometry, gross
 from calib.rules.sheet import Columns, Sheet
 from calib.rules.working import heading, step, unrecorded
 from solvers import sections
+from solvers.open_sections import OpenProperties
 
 SHOWN = ("N_cr_F", "N_cr_TF")
 _LINKS = (*member.LINKS, "N_crl", "N_crd")
@@ -113,13 +116,13 @@ def _stiffener_stress(c: Columns) -> Array:
 
 def _lowest(c: Columns, found: Columns, flexure: Array) -> Array:
     """The closed forms, which the pure global mode of the strips equals."""
-    exact = folded.constants(c)
+    exact: Any = folded.constants(c)
     with unrecorded():
         plain = {name: np.asarray(values) for name, values in c.items()}
         g, rows = geometry(plain), c["_twists"] & c["_i"]
-        of_i = *gross(plain, g), 0.0, 1j, 0.0, *sections.i_torsion(g.h, g.b, g.tw, g.tf)
+        of_i: Any = *gross(plain, g), 0.0, 1j, 0.0, *sections.i_torsion(g.h, g.b, g.tw, g.tf)
     work = given.Work(c)
-    folded.put_constants(work, exact._make(np.where(rows, *pair) for pair in zip(of_i, exact, strict=True)))
+    folded.put_constants(work, OpenProperties(*(np.where(rows, *pair) for pair in zip(of_i, exact, strict=True))))
     N_F, N_twist = folded.critical_loads(work)
     found |= {key: values for key, values in work.found.items() if key.startswith(("N_cr_", "_wide", ANCHOR))}
     found["N_cr_F"], found["_N_twist"] = first(N_F, flexure), N_twist

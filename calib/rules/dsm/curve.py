@@ -58,16 +58,23 @@ def _formula(slenderness: Any, c1: Any, c2: Any, c3: Any, c4: Any) -> Any:
 
 def reduction(slenderness: Any, coefficients: list[Any], xp: Any = np, symbol: str = "ρ") -> Any:
     """Hradil and Talja (2013), eq. (13). It is 1 up to where it meets 1, or else level up to its peak."""
-    peak = _peak(*map(untraced, coefficients), xp)  # type: ignore[call-arg]
+    c1, c2, c3, c4 = map(untraced, coefficients)
+    peak = _peak(c1, c2, c3, c4, xp)
     value = xp.minimum(_formula(xp.maximum(slenderness, peak), *coefficients), 1.0)
     return step(symbol, value, "", "the DSM curve", like=lambda: _formula(slenderness, *coefficients))
+
+
+def height(coefficients: list[Any]) -> Array:
+    """The formula's peak. A curve has a λ_lim only if this reaches 1."""
+    c1, c2, c3, c4 = coefficients
+    return _formula(_peak(c1, c2, c3, c4, np), c1, c2, c3, c4)
 
 
 def limit(coefficients: list[Any]) -> Array:
     """λ_lim, from continuity. NaN if the curve never reaches 1."""
     c1, c2, c3, c4 = np.broadcast_arrays(*map(untraced, coefficients))
     low, high = _peak(c1, c2, c3, c4, np), c1 ** (1 / c3)
-    reaches = _formula(low, c1, c2, c3, c4) >= 1 - 1e-12
+    reaches = height([c1, c2, c3, c4]) >= 1 - 1e-12
     for _ in range(45):
         middle = np.sqrt(low * high)
         above = _formula(middle, c1, c2, c3, c4) >= 1

@@ -193,9 +193,16 @@ def _modes(rule: Rule, p: Columns, values: Values) -> dict[str, Mode]:
     return found
 
 
+def _shortfalls(rule: Rule, p: Columns, values: Values) -> Array:
+    """A design curve must give a stocky section its full strength."""
+    given = [mode for mode in rule.curves if any(name in values for name in _NAMES[mode])]
+    heights = [np.where(p[f"_has_{mode}"], curve.height(_coefficients(p, values, mode)), 2).min() for mode in given]
+    return 1 / np.maximum(heights, 0.01) - 1e-12
+
+
 def model(rule: Rule, name: str, title: str, scope: str, source: str, gamma_m: Constant[float] | None) -> Model:
     load, elastic = rule.load, beams if rule.load == "M" else columns
-    parameters = {}
+    parameters: dict[str, Parameter] = {}
     for mode, coefficients in rule.curves.items():
         parameters |= curve.parameters(_NAMES[mode], _options(coefficients)[0])
     by_hand = {"hand": HAND} if load == "N" and not rule.flats_only else {}
@@ -223,6 +230,7 @@ def model(rule: Rule, name: str, title: str, scope: str, source: str, gamma_m: C
         resistance=partial(_resistance, rule),
         details=partial(_details, rule),
         modes=partial(_modes, rule),
+        shortfalls=partial(_shortfalls, rule),
         parameters=parameters | dict(rule.overall.parameters) | by_hand,
         no_gradient=(*by_hand, *(parameters if rule.hardens else ())),
         gives=MOMENT if load == "M" else FORCE,

@@ -86,10 +86,6 @@ def _settle_either(sheet: Sheet, parameters: Values) -> None:
         sheet.assume(name, ~perry, 0.2, "")
 
 
-def _settle_tangent(sheet: Sheet, parameters: Values) -> None:
-    tangent.settle_law(sheet)
-
-
 YOUNG = _plain("χ = 0.5^(λ²) up to λ = 1.4, then 0.5/λ², for flexure alone", _angle, ANGLE)
 AISI_BEAM = _plain("χ = (10/9)·(1 − 10·λ²/36) ≤ 1 up to λ = 1.34, then 1/λ²", _beam, BEAM)
 AISI = Overall(
@@ -126,7 +122,7 @@ AS_NZS = Overall(
 )
 ASCE = Overall(
     "χ as in tangent-modulus, after ASCE 8-02",
-    _settle_tangent,
+    lambda sheet, _: tangent.settle_law(sheet),
     lambda c: {"n": c["n"], "_e": c["fy"] / c["E"]},
     lambda p, values, xp: tangent.tangent_curve(p["slenderness"], p["n"], p["_e"]),
     {},

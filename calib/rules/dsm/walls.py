@@ -65,7 +65,7 @@ def review(sheet: Sheet, p: Columns, load: str) -> None:
         sheet.refuse(own & lost, f"no {mode} critical load was found; give {name}")
         solved = own & np.isfinite(p[f"L_cr{mode[0]}"])
         sheet.note(solved & ~p[f"_read_{mode[0]}"], f"{name} is the {mode} minimum of the finite strip curve")
-        sheet.note(solved & c["_angle"], "An angle's local mode is its twist, which is taken at the buckling length")
+        sheet.note(solved & c["_angle"], "An angle's local mode is its twist, which is taken over the buckling length")
         message = f"The finite strip curve has no {mode} minimum, so {name} is read at the pure mode's half-wavelength."
         sheet.flag(solved & p[f"_read_{mode[0]}"] & ~c["_angle"], "no minimum", message, "note")
         with np.errstate(invalid="ignore"):

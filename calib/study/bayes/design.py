@@ -30,10 +30,14 @@ def record(forecast: Forecast, judged: list[Judged], ledger: Ledger) -> dict[int
             continue
         medians = forecast.at_medians(np.array(index))
         design, exact, _ = f.search(_evaluator(f, parts), np.array([medians[name] for name in f.free]))
-        status = "none is safe" if not design.safe else "not limited" if exact.worst < _SLACK else "found"
-        governing, known = parts[int(np.argmax(design.usage))].subset, case.member["slenderness"][own]
+        usage, slack = design.usage[: len(parts)], exact.usage[: len(parts)].max() < _SLACK  # the rest is its shape
+        status = "none is safe" if not design.safe else "not limited" if slack else "found"
+        governing, known = parts[int(np.argmax(usage))].subset, case.member["slenderness"][own]
         row: dict[str, Any] = {"model": case.name, "group": group or None, "status": status, "kind": governing.kind}
-        row |= {"governing": governing.label, "gamma_m_star": design.worst * case.judge.target.gamma_m}
+        row |= {
+            "governing": governing.label,
+            "gamma_m_star": np.nan_to_num(usage, nan=np.inf).max() * case.judge.target.gamma_m,
+        }
         row |= {"slenderness_min": known.min(), "slenderness_max": known.max()}
         values = design.values if status == "found" else np.full(len(f.free), np.nan)
         ledger.add("bayes_design", *(row | {"parameter": p, "value": v} for p, v in zip(f.free, values, strict=True)))
@@ -51,6 +55,8 @@ def _evaluator(f: Family, parts: list[Judged]) -> Evaluate:
 
     def evaluate(theta: Array) -> Trial:
         usage = resistances(f.case.applied.model, prepared, f.values(theta), len(limit)) / limit
-        return Trial(theta, float(usage.mean()), np.bincount(part, usage) / np.bincount(part))
+        # Many curves with four or more coefficients have the same mean. The geometric one picks that nearest to r_d.
+        economy = np.exp(np.log(usage).mean()) if f.case.applied.model.modes else usage.mean()
+        return Trial(theta, float(economy), np.bincount(part, usage) / np.bincount(part))
 
     return evaluate

@@ -1,0 +1,55 @@
+"""`[fit]` by AISI S100 K2.1.1: φ of each fitted curve, and the most economical curve that has a stated φ."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from calib.data.table import Array
+from calib.rules.model import Values
+from calib.stats.design_curve import Trial
+from calib.study.calibration import checkable
+from calib.study.evaluation import aisi_rows
+from calib.study.family import Family, on_edge
+from calib.study.ledger import Ledger
+from calib.study.spec import AisiSpec
+
+_ROLE = "AISI"
+
+
+def run(
+    f: Family, curves: Mapping[str, Values], spec: AisiSpec | None, phi: float | None, ledger: Ledger
+) -> dict[str, Values]:
+    """`curves` are those found so far, the best fit first. Returns the one for `phi`, if there is one."""
+    if spec is None:
+        return {}
+    centre = np.array([next(iter(curves.values()))[name] for name in f.free])
+    found = _for_factor(f, centre, spec, phi, ledger) if phi else {}
+    for role, values in {**curves, **found}.items():
+        ledger.add("aisi_check", *(row | {"role": role} for row in aisi_rows(f.case, spec, values, f.case.subsets())))
+    return found
+
+
+def _for_factor(f: Family, centre: Array, spec: AisiSpec, phi: float, ledger: Ledger) -> dict[str, Values]:
+    case, checked = f.case, checkable(f.case)
+    rows = np.unique(np.concatenate([subset.rows for subset in checked]))
+
+    def evaluate(theta: Array) -> Trial:
+        with np.errstate(all="ignore"):
+            factors = np.array([row["phi"] for row in aisi_rows(case, spec, f.values(theta), checked)])
+            return Trial(
+                theta, float(np.mean((case.states.observed(f.values(theta)) / case.sample.r_e)[rows])), phi / factors
+            )
+
+    design, exact, box = f.search(evaluate, centre)
+    for name, value, unrounded, edge in zip(
+        f.free, design.values, exact.values, on_edge(exact.values, box), strict=True
+    ):
+        row = {"model": case.name, "criterion": "aisi", "kind": "all", "parameter": name}
+        safe = {"value": value, "unrounded": unrounded, "note": "It lies on its bound." * bool(edge)}
+        ledger.add("fit", row | (safe if design.safe else {"note": f"No curve of this family has φ = {phi:g}."}))
+    ledger.assume(
+        "method",
+        f"The AISI curve is the most economical one with φ ≥ {phi:g} (LRFD) in every subset, rounded to the safe side. "
+        "Its target is lower than that of EN 1990, so it is not for use with γ_M.",
+    )
+    return {_ROLE: f.values(design.values)} if design.safe else {}
