@@ -18,9 +18,12 @@ def blocks(page, language):
 def test_the_readme(cli, write, capsys):
     write(blocks("README.md", "csv")[0])
     lines = "".join(
-        blocks("README.md", "sh") + blocks("docs/fibre.md", "sh") + blocks("docs/cold-formed.md", "sh")
+        blocks("README.md", "sh")
+        + blocks("docs/fibre.md", "sh")
+        + blocks("docs/cold-formed.md", "sh")
+        + blocks("docs/dsm.md", "sh")
     ).splitlines()
-    assert [cli(*shlex.split(line)[1:]).status for line in lines if line.startswith("calib ")] == [0] * 9
+    assert [cli(*shlex.split(line)[1:]).status for line in lines if line.startswith("calib ")] == [0] * 11
     exec(blocks("README.md", "python")[0], {})
     assert "gamma_m_star" in capsys.readouterr().out
 

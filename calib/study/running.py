@@ -189,7 +189,8 @@ def _statistics(
             curves = calibration.calibrate(family(each, study.fit), current, ledger)
             curves |= aisi_fit.run(family(each, study.fit), curves, study.aisi, study.fit.phi, ledger)
             design_curves = {label: curves["design"]} if "design" in curves else {}
-            calibration.standard_curves(each if each.applied.model.curves else current, ledger)
+            if not each.applied.model.modes:  # a column curve alone is no answer there
+                calibration.standard_curves(each if each.applied.model.curves else current, ledger)
         if each.applied.model.modes:
             modes.record(each, curves, for_report, ledger)
         if for_report:
