@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from calib.data.table import Array
+from calib.errors import InputError
 from calib.rules.model import Values
 from calib.stats.design_curve import Trial
 from calib.study.calibration import checkable
@@ -21,6 +22,8 @@ def run(
 ) -> dict[str, Values]:
     """`curves` are those found so far, the best fit first. Returns the one for `phi`, if there is one."""
     if spec is None:
+        if phi:
+            raise InputError("[fit] has `phi`, and so needs the section [aisi]. Add it.")
         return {}
     centre = np.array([next(iter(curves.values()))[name] for name in f.free])
     found = _for_factor(f, centre, spec, phi, ledger) if phi else {}

@@ -156,12 +156,6 @@ class Study(Section):
     reliability: ReliabilitySpec | None = None
     tolerance: ToleranceSpec | None = None
 
-    @model_validator(mode="after")
-    def _phi_has_its_section(self) -> Self:
-        if self.fit and self.fit.phi and self.aisi is None:
-            raise ValueError("has `phi` in [fit], and so needs the section [aisi]")
-        return self
-
     @property
     def calibrates(self) -> bool:
         """Then it runs Annex D too."""

@@ -43,7 +43,7 @@ def test_another_mode_puts_a_row_outside_the_scope(fibre, section, mode):
 def test_the_strips_decide_a_close_distortional_case(fibre):
     """By hand this section has 411 MPa, and by cufsm-rs-py 364.5. DSM takes over 1 % from the second alone."""
     section = {"shape": "lipped-channel", "centreline": True, "h": 72.0, "b": 36.0, "c": 15.0, "t": 1.0, "r_in": np.nan}
-    stub = section | {"r_out": np.nan, "E": 200e3, "fy": 140.0, "L": 100.0, "section_class": 2}
+    stub = section | {"r_out": np.nan, "E": 200e3, "fy": 150.0, "L": 100.0, "section_class": 2}
     assert "distortional" in fibre(**stub)["status"].item()
     assert fibre(**stub, N_crd=0.411 * 174)["status"].item() == "ok"
 
