@@ -154,6 +154,9 @@ MODEL_COLUMNS = {
         *(Column(f"M_n{mode}", "the resistance in one mode", MOMENT) for mode in "eld"),
         Column("C_b", "the factor on the critical moment for the moment diagram", NUMBER, "Cb"),
         Column("compressed", "what a moment in the plane of symmetry compresses: edges or web"),
+        Column("imperfections", "a preset of the shell solver's imperfections"),
+        Column("fy_corner", "the yield strength in the bends", STRESS),
+        Column("fineness", "a factor on the shell solver's elements, along and across", NUMBER),
         Column("N_b", "the buckling resistance to a central load", FORCE),
         Column("f_csm", "the limiting stress of the Continuous Strength Method", STRESS),
     ]

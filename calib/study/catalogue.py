@@ -20,7 +20,7 @@ from calib.rules import (
 from calib.rules.cold_formed import dolezal, en1993_1_3, jakab, jakab_truss, talja_salmi
 from calib.rules.dsm import models as dsm
 from calib.rules.model import Model
-from calib.virtual import fibre
+from calib.virtual import fibre, shell
 
 MODELS = {
     model.name: model
@@ -36,7 +36,7 @@ MODELS = {
         *(csm.MODEL, talja_salmi.MODEL, dolezal.FLEXURAL, dolezal.GROSS),
         *(*jakab.MODELS, jakab_truss.CHORD, jakab_truss.BRACE),
         *dsm.MODELS,
-        *(fibre.MODEL, ready.MODEL),
+        *(fibre.MODEL, shell.MODEL, ready.MODEL),
     )
 }
 

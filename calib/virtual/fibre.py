@@ -42,7 +42,7 @@ _STRAIGHT = 1e-7  # of the length. Less than this is rounding, and no analysis c
 def _settle(solver: Solver, sheet: Sheet, parameters: Values) -> None:
     for name in LENIENT:
         require_numbers(sheet.table, name, sheet.model)
-    _flag_unread(sheet)
+    flag_unread(sheet)
     settle_material(sheet, "")
     laws.settle(sheet)
     member.settle(sheet, ("A", "I", "N_y", "slenderness"))
@@ -62,7 +62,7 @@ def _settle(solver: Solver, sheet: Sheet, parameters: Values) -> None:
     _review_equilibrium(sheet)
 
 
-def _flag_unread(sheet: Sheet) -> None:
+def flag_unread(sheet: Sheet) -> None:
     for header in sheet.table.names:
         if header not in COLUMNS and (name := _LOOKALIKES.get(squash(header))):
             message = f"The solver does not read the column '{header}'. If it is {name}, give it that name."

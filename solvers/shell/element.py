@@ -4,9 +4,10 @@ Its strains are dot products of x', d and d', so no rigid rotation of any size c
 strains along, across and in shear; the three curvatures; and the two transverse shears. Each is taken less its value
 in the unloaded member.
 
-As it stands, the element locks in transverse shear when it is thin. So the parts of each shear that vary within it, in
-the shear's own direction and in both, are softened as Lyly, Stenberg and Vihinen (1993) soften the whole. A uniform
-shear keeps its stiffness, and the softening vanishes as the mesh is refined.
+As it stands, the element locks in transverse shear when it is thin. So the parts of each shear that vary within it,
+in the shear's own direction and in both, are softened as Lyly, Stenberg and Vihinen (1993) soften the whole. A bend
+locks in its hoop strain and its membrane shear, which are treated alike. A uniform strain keeps its stiffness, and
+the softening vanishes as the mesh is refined.
 
 A node moves with its owner, which is itself or an end plate. An owner has three translations, and three rotations
 about axes that turn with it. A director belongs to an element's node, so that walls can meet at any angle.
@@ -21,8 +22,9 @@ from solvers.strip.section import Indices
 ACROSS, ALONG = np.array([-1, 0, 1, -1, 1, -1, 0, 1]), np.array([-1, -1, -1, 0, 0, 1, 1, 1])  # of the nodes
 POINTS = np.array([[-1, -1], [1, -1], [-1, 1], [1, 1]]) / np.sqrt(3)  # across, along
 # [strain, the part that varies along, across, both ways]. Each has 1/(1 + this × area/t²) of its stiffness.
-_SOFTENING = np.zeros((8, 3))
-_SOFTENING[6:] = [[0.02, 0, 1], [0, 0.02, 1]]
+_SOFTENING = np.array([*[[0, 0, 0]] * 6, [0.02, 0, 1], [0, 0.02, 1]])
+_IN_A_BEND = np.array([[0, 0, 0], [0, 0.1, 1], [0, 0, 1], *[[0, 0, 0]] * 5])
+_BEND = 0.85  # the cosine between an element's normals, below which it is one
 
 
 def shape_functions(points: Array) -> Array:
@@ -52,9 +54,10 @@ def geometry(corners: Array) -> tuple[Array, Array]:
     return np.stack([np.broadcast_to(natural[:, 0], first.shape), first, second], axis=2), length * width
 
 
-def softening(areas: Array, t: Array) -> Array:
+def softening(areas: Array, t: Array, normals: Array) -> Array:
     """[element, strain, part]: the share that is taken off each varying part of the strains."""
-    return 1 - (1 + (areas.sum(axis=1) / t**2)[:, None, None] * _SOFTENING) ** -0.5
+    bends = ((normals[:, 0] * normals[:, 2]).sum(axis=1) < _BEND)[:, None, None]
+    return 1 - (1 + (areas.sum(axis=1) / t**2)[:, None, None] * (_SOFTENING + bends * _IN_A_BEND)) ** -0.5
 
 
 @compiled

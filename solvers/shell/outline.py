@@ -15,7 +15,7 @@ from solvers.strip.shapes import Shape
 
 WEB, FLANGE, LIP, BEND = range(4)  # the wall h, the wall b, and the rest
 _LEAST_RADIUS, _LEAST_FLAT = 0.25, 0.1  # × t
-_ACROSS_WIDEST, _AROUND = 4, 24  # elements
+_ACROSS_WIDEST, _AROUND = 4, 16  # elements
 
 
 class Outline(NamedTuple):
@@ -55,7 +55,7 @@ class Outline(NamedTuple):
         return np.bincount(self.edges.ravel(), np.abs((self.normals / one[self.edges]).imag).ravel()) > 1e-3
 
 
-class _Piece(NamedTuple):
+class Piece(NamedTuple):
     """A flat, or an arc that turns left by this angle."""
 
     start: complex
@@ -68,11 +68,8 @@ class _Piece(NamedTuple):
 
 def outline(shape: Shape, fineness: float = 1.0) -> Outline:
     """The widest wall gets four elements times `fineness`, and the others as many as suit their width."""
-    pieces = [piece for piece in _pieces(shape) if abs(piece.end - piece.start) > 1e-9 * piece.t]
-    widest = max(abs(piece.end - piece.start) for piece in pieces) * (
-        2 if shape.name == "i" and shape.b > shape.h else 1
-    )
-    widest = max(shape.b, shape.h) if shape.name == "i" else widest
+    pieces = [piece for piece in pieces_of(shape) if abs(piece.end - piece.start) > 1e-9 * piece.t]
+    widest = max(shape.b, shape.h) if shape.name == "i" else max(abs(piece.end - piece.start) for piece in pieces)
     points, normals, kinds = [], [], []
     for start, end, turn, t, wall, side in pieces:
         usual = max(_ACROSS_WIDEST * abs(end - start) / widest, 1 if wall >= LIP or abs(end - start) < 2 * t else 2)
@@ -91,19 +88,19 @@ def outline(shape: Shape, fineness: float = 1.0) -> Outline:
     return Outline(every[kept], edges.reshape(-1, 3), np.concatenate(normals), thickness, walls.astype(np.intp))
 
 
-def _pieces(shape: Shape) -> list[_Piece]:
+def pieces_of(shape: Shape) -> list[Piece]:
     name, h, b, _, tw, tf, radius, _ = shape
     radius *= radius > _LEAST_RADIUS * tf
     if name == "chs":
-        return [_Piece((h - tf) / 2 * 1j**k, (h - tf) / 2 * 1j ** (k + 1), np.pi / 2, tf, WEB) for k in range(4)]
+        return [Piece((h - tf) / 2 * 1j**k, (h - tf) / 2 * 1j ** (k + 1), np.pi / 2, tf, WEB) for k in range(4)]
     if name == "i":
         top = 1j * (h - tf)
         flanges = [
-            _Piece(at, at + tip, 0.0, tf, FLANGE, int(np.sign(tip)) * up)
+            Piece(at, at + tip, 0.0, tf, FLANGE, int(np.sign(tip)) * up)
             for at, up in ((0j, 1), (top, -1))
             for tip in (-b / 2, b / 2)
         ]
-        return [*flanges[:2], _Piece(0j, top, 0.0, tw, WEB), *flanges[2:]]
+        return [*flanges[:2], Piece(0j, top, 0.0, tw, WEB), *flanges[2:]]
     if name == "rhs":
         centres = ((b - tf) / 2 - radius) * np.array([1, -1, -1, 1]) + 1j * ((h - tf) / 2 - radius) * np.array(
             [1, 1, -1, -1]
@@ -111,7 +108,7 @@ def _pieces(shape: Shape) -> list[_Piece]:
         ends = [centre + radius * 1j ** (k + step) for k, centre in enumerate(centres) for step in (0, 1)]
         kinds = [(np.pi / 2, BEND), (0.0, FLANGE), (np.pi / 2, BEND), (0.0, WEB)] * 2
         joints = pairwise([*ends, ends[0]])
-        return _without_stubs([_Piece(*pair, turn, tf, wall) for pair, (turn, wall) in zip(joints, kinds, strict=True)])
+        return _without_stubs([Piece(*pair, turn, tf, wall) for pair, (turn, wall) in zip(joints, kinds, strict=True)])
     walls = open_sections.chain(name, *(np.array([size]) for size in shape._replace(radius=radius)[1:]))
     start, end, t = (values[0, :: CHORDS + 1] for values in walls[:3])
     names = {"angle": [FLANGE, FLANGE], "channel": [FLANGE, WEB, FLANGE]}.get(name, [LIP, FLANGE, WEB, FLANGE, LIP])
@@ -121,14 +118,14 @@ def _pieces(shape: Shape) -> list[_Piece]:
         if k:
             chords = (walls.end - walls.start)[0, (k - 1) * (CHORDS + 1) + 1 :][:2]
             turn = CHORDS * float(np.angle(chords[1] / chords[0])) if abs(chords[0]) > 1e-9 else 0.0
-            pieces.append(_Piece(end[k - 1], start[k], turn, (t[k - 1] + t[k]) / 2, BEND, int(np.sign(turn)) or 1))
-        pieces.append(_Piece(start[k], end[k], 0.0, t[k], wall, side))
+            pieces.append(Piece(end[k - 1], start[k], turn, (t[k - 1] + t[k]) / 2, BEND, int(np.sign(turn)) or 1))
+        pieces.append(Piece(start[k], end[k], 0.0, t[k], wall, side))
     return _without_stubs(pieces)
 
 
-def _without_stubs(pieces: list[_Piece]) -> list[_Piece]:
+def _without_stubs(pieces: list[Piece]) -> list[Piece]:
     """A flat that its bends have all but used up goes to the bend before it."""
-    kept: list[_Piece] = []
+    kept: list[Piece] = []
     for piece in pieces:
         if piece.turn or abs(piece.end - piece.start) > _LEAST_FLAT * piece.t:
             kept.append(piece)

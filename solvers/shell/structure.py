@@ -44,7 +44,13 @@ class Structure:
         self.rows = len(mesh.elements) // len(material.t)
         t = np.tile(material.t, self.rows)
         self.thickness = t
-        self._elements = mesh.elements, mesh.owners, mesh.normals, self.shapes, element.softening(self.areas, t)
+        self._elements = (
+            mesh.elements,
+            mesh.owners,
+            mesh.normals,
+            self.shapes,
+            element.softening(self.areas, t, mesh.normals),
+        )
         longest = max(map(len, material.curves))
         self.curves = np.array(
             [np.pad(c, ((0, longest - len(c)), (0, 0)), constant_values=1e30) for c in material.curves]

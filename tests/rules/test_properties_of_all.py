@@ -70,7 +70,7 @@ def along(model, sweep, seed):
 
 
 def test_every_rule_is_here():
-    assert {*MEMBERS, *BEAMS, "fibre", "predicted"} == set(MODELS)
+    assert {*MEMBERS, *BEAMS, "fibre", "shell", "predicted"} == set(MODELS)
 
 
 @pytest.mark.parametrize("seed", range(3))
