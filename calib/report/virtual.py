@@ -56,7 +56,12 @@ def campaign_statements(results: Results) -> list[Statement]:
         found.append(
             Statement("info", f"The campaign “{row['campaign']}” gives {count(row['n_ok'], 'FE result')}.", details)
         )
-    return found if len(rows_of(results, "models", "fibre")) else found + solver_statements(results, "fibre")
+    return found + [each for solver in _unjudged(results) for each in solver_statements(results, solver)]
+
+
+def _unjudged(results: Results) -> list[str]:
+    """The solvers that are not among the study's rules, where their error would be shown."""
+    return [solver for solver in ("fibre", "shell") if not len(rows_of(results, "models", solver))]
 
 
 def sensitivity_lines(results: Results, model: str) -> Iterator[str]:
@@ -82,7 +87,7 @@ def solver_error(rows: pd.DataFrame) -> Grid:
 
 def solver_blocks(results: Results, model: str) -> Iterator[Block]:
     if len(rows := rows_of(results, "solver_error", model)):
-        yield from (Heading("The solver's own error", 3), solver_error(rows))
+        yield from (Heading(f"The {'shell ' * (model == 'shell')}solver's own error", 3), solver_error(rows))
     if len(rows := rows_of(results, "paths", model)):
         yield Figures([_paths(rows)])
 
@@ -101,7 +106,8 @@ def sensitivity_blocks(results: Results, model: str) -> Iterator[Block]:
 
 
 def _setting(name: str) -> str:
-    return "residual stress pattern" if name == "residual" else name
+    walls = {mode: f"{mode} imperfection" for mode in ("local", "distortional")}
+    return {"residual": "residual stress pattern", "imperfections": "preset of imperfections", **walls}.get(name, name)
 
 
 def _cell(row: dict[str, Any], prefix: str = "") -> str:
@@ -119,19 +125,20 @@ def campaign_blocks(results: Results) -> Iterator[Block]:
         **{"law": ("Law", ""), "residual": ("Residual stresses", ""), "random_variables": ("Drawn about nominal", "")},
         "solver_version": ("Solver version", ""),
     }
-    yield grid(
-        "Virtual columns from calib's fibre solver. They are FE results, not tests", results["campaigns"], layout
-    )
+    solvers = list(dict.fromkeys(results["campaigns"]["model"]))
+    layout |= {"model": ("Solver", "")} if len(solvers) > 1 else {}
+    caption = f"Virtual columns from calib's {' and '.join(solvers)} solver{'s' * (len(solvers) > 1)}"
+    yield grid(f"{caption}. They are FE results, not tests", results["campaigns"], layout)
     yield from (Paragraph(text) for text in results["campaigns"]["meaning"])
-    if not len(rows_of(results, "models", "fibre")):
-        yield from solver_blocks(results, "fibre")
-    yield Figures([_spread(results["campaign_curves"])])
+    for solver in _unjudged(results):
+        yield from solver_blocks(results, solver)
+    yield Figures([_spread(results["campaign_curves"], "shell" in solvers)])
     if "load_sensitivity" in results:
         groups = results["load_sensitivity"].groupby(["campaign", "setting"], sort=False)
         yield Figures([_changes(rows, campaign, setting) for (campaign, setting), rows in groups])
 
 
-def _spread(rows: pd.DataFrame) -> Figure:
+def _spread(rows: pd.DataFrame, with_shells: bool) -> Figure:
     with canvas(9.2, 4.2, "Relative slenderness λ", "Load over A·fy") as plot:
         for colour, marker, (name, line) in zip(COLOURS, MARKERS, rows.groupby("campaign", sort=False), strict=False):
             plot.axes.fill_between(line["slenderness"], line["chi_min"], line["chi_max"], color=colour, alpha=0.2, lw=0)
@@ -153,6 +160,7 @@ def _spread(rows: pd.DataFrame) -> Figure:
         caption = (
             "The mean load of each campaign and its range, at the members' own values, beside the European curves."
         )
+        caption += " λ and the curves are for flexure of the gross section, whatever the failure mode." * with_shells
         return Figure(caption, plot.svg(), wide=True)
 
 

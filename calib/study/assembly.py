@@ -21,8 +21,10 @@ from calib.rules.bare_member import filtered, full_audit
 from calib.study import catalogue
 from calib.study.ledger import Ledger
 from calib.study.spec import ModelSpec, Study
+from calib.virtual import shell
 from calib.virtual.fibre import NOT_CONVERGED
 from calib.virtual.scope import OUTSIDE
+from calib.virtual.shell_runner import Analyses
 
 # A misspelt name gets the nearest ones, and is not taken for a formula that subtracts.
 _LIKE_A_NAME = (
@@ -96,7 +98,7 @@ def model_specs(study: Study, table: Table) -> dict[str, ModelSpec]:
 
 
 def applied_model(
-    spec: ModelSpec, table: Table, findings: pd.DataFrame, folder: Path, free: list[str]
+    spec: ModelSpec, table: Table, findings: pd.DataFrame, folder: Path, free: list[str], shells: Analyses
 ) -> tuple[Applied, list[str]]:
     """The model on its rows, and the free parameters that it cannot do without but has no value for."""
     if spec.where is not None:
@@ -113,8 +115,10 @@ def applied_model(
     else:
         model = catalogue.named(spec.rule or "")
         model = model.for_beams if model.for_beams and table.load_unit.dimension == MOMENT else model
+    if model is shell.MODEL:
+        model = shell.solved_by(shells.solve)
     if spec.path and not model.is_solver:
-        raise InputError(f"{spec.label} is no solver, so it has no load-deflection path. Use the model fibre.")
+        raise InputError(f"{spec.label} is no solver, so it has no load-deflection path. Use the model fibre or shell.")
     refuse_errors(table, findings[findings.index.isin(table.frame.index)], model.reads)
     for name in free:
         if name not in model.parameters:

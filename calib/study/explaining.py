@@ -11,10 +11,11 @@ from calib.study import assembly
 from calib.study.ledger import Ledger
 from calib.study.results import Results
 from calib.study.spec import Study
+from calib.virtual.shell_runner import Analyses
 
 
 def explained(study: Study, specimen: object, folder: Path) -> Results:
-    ledger, name = Ledger(), text_of(specimen)
+    ledger, name, shells = Ledger(), text_of(specimen), Analyses()
     table, findings = assembly.audited_table(study, folder, ledger)
     rows = np.flatnonzero(table["id"] == name)
     if not len(rows):
@@ -23,10 +24,10 @@ def explained(study: Study, specimen: object, folder: Path) -> Results:
         raise InputError(f"{table.place(rows[1])}: '{name}' is the id of {len(rows)} rows. Pick one with --where.")
     [spec] = assembly.model_specs(study, table).values()
     # All rows first, so that a gap in this one is not taken for a missing column.
-    status = assembly.applied_model(spec, table, findings, folder, [])[0].sheet.status[rows[0]]
+    status = assembly.applied_model(spec, table, findings, folder, [], shells)[0].sheet.status[rows[0]]
     if status != "ok":
         raise InputError(f"{table.place(rows[0])}: {spec.label} gives no prediction for {name}: {status}.")
-    applied, _ = assembly.applied_model(spec, table.take(table["id"] == name), findings, folder, [])
+    applied, _ = assembly.applied_model(spec, table.take(table["id"] == name), findings, folder, [], shells)
     ledger.findings.append(findings[findings.index.isin(applied.table.frame.index)])
     assembly.record_model(applied, spec, ledger)
     ledger.add_frame("predictions", applied.rows())

@@ -9,30 +9,41 @@ from calib.data.table import FILE, ROW, Array, Table
 from calib.errors import InputError, count, listing
 from calib.rules.applied import Applied, apply
 from calib.rules.bare_member import bare_links, may_be_flexural
+from calib.rules.model import Model
 from calib.stats import solver_error, subsets
 from calib.stats.annex_d import FEWEST, FeError
 from calib.study.campaigns.running import Campaign
 from calib.study.case import Case
 from calib.study.ledger import Ledger
 from calib.study.spec import AnnexDSpec
-from calib.virtual import fibre
+from calib.virtual import fibre, shell
+from calib.virtual.shell_runner import Analyses
 
 NEAR = 0.2  # in slenderness
 
 
-def fe_error(table: Table, spec: AnnexDSpec, ledger: Ledger) -> FeError | None:
-    """As stated; or from a column of FE results on the test rows; or from the campaigns' solver, run on the tests."""
+def fe_error(table: Table, spec: AnnexDSpec, ledger: Ledger, shells: Analyses | None = None) -> FeError | None:
+    """As stated; or from a column of FE results on the test rows; or from the campaigns' solver, run on the tests.
+
+    Without `shells`, the error is wanted for the fibre solver.
+    """
     fe, virtual = spec.fe_model, table.virtual
     tests = _tests(table)
-    mixed = virtual.any() and ((table["kind"] == "fe") & ~virtual).any()
-    if mixed:
-        what = "The one fe_model is applied to all" if fe else "No one error against tests holds for them all"
-        ledger.warn(
-            "virtual", f"The FE rows come from calib's solver and from another model. {what}; read their subsets."
+    solvers = {name for name in ("fibre", "shell") if ledger.has("campaigns", model=name)}
+    if shells is None and "shell" in solvers:
+        raise InputError(
+            "fe_model is the error of a campaign's shell solver, and [reliability] and [tolerance] run the fibre "
+            "solver. State its `solver_error` there."
         )
+    foreign = virtual.any() and ((table["kind"] == "fe") & ~virtual).any()
+    if mixed := foreign or len(solvers) > 1:
+        what = "The one fe_model is applied to all" if fe else "No one error against tests holds for them all"
+        origins = "calib's solver and from another model" if foreign else "the fibre solver and from the shell solver"
+        ledger.warn("virtual", f"The FE rows come from {origins}. {what}; read their subsets.")
     if fe is None:
         members = table.take(virtual & np.isfinite(table["resistance"]))
-        return of_solver(table, members, ledger) if virtual.any() and not mixed else None
+        solver = shell.solved_by(shells.solve) if shells and "shell" in solvers else fibre.MODEL
+        return of_solver(table, members, ledger, solver=solver) if virtual.any() and not mixed else None
     if fe.column is None:
         assert fe.bias is not None and fe.cov is not None and fe.n is not None
         return FeError(fe.bias, fe.cov, fe.n)
@@ -68,12 +79,14 @@ def _of_column(table: Table, column: str, tests: Array) -> FeError:
     return error
 
 
-def of_solver(table: Table, members: Table, ledger: Ledger, key: str = "fe_model") -> FeError | None:
+def of_solver(
+    table: Table, members: Table, ledger: Ledger, key: str = "fe_model", solver: Model = fibre.MODEL
+) -> FeError | None:
     """The solver's error on the table's tests, as far as it holds for these members."""
     tests = _tests(table)
     for rows, why in [
         (~table.flag("measured"), "have only nominal properties"),  # their overstrength would pass for a bias
-        (~may_be_flexural(table), "failed in another mode"),
+        (~may_be_flexural(table) & (solver.name == "fibre"), "failed in another mode"),
     ]:
         if n := int((tests & rows).sum()):
             ledger.warn("virtual", f"The solver is not checked against tests that {why} ({n}).")
@@ -81,7 +94,7 @@ def of_solver(table: Table, members: Table, ledger: Ledger, key: str = "fe_model
     if not tests.any():
         return None
     try:
-        applied = apply(fibre.MODEL, table.take(tests), {}, fibre.MODEL.name)
+        applied = apply(solver, table.take(tests), {}, solver.name)
     except InputError as refusal:
         ledger.warn("virtual", f"The solver cannot be checked against the tests. {refusal}")
         return None

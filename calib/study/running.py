@@ -38,6 +38,7 @@ from calib.study.results import Results
 from calib.study.spec import AnnexDSpec, FitSpec, ModelSpec, Study
 from calib.study.tolerance import running as tolerance
 from calib.virtual.runner import Resources
+from calib.virtual.shell_runner import Analyses
 
 
 def audit_only(study: Study, folder: Path) -> Results:
@@ -50,18 +51,19 @@ def audit_only(study: Study, folder: Path) -> Results:
 def run_study(study: Study, folder: Path, for_report: bool, using: Resources | None = None) -> Results:
     """The diagnostics and the plotted curves are made only `for_report`: statsmodels is slow to load."""
     ledger = Ledger()
-    table, findings, made = _rows(study, folder, using or Resources(), ledger)
+    shells = Analyses(using, lambda message: ledger.warn("virtual", message))
+    table, findings, made = _rows(study, folder, shells, ledger)
     specs = assembly.model_specs(study, table)
     free = freedom.free_parameters(study, specs)
     models, unset = {}, {}
     for label, spec in specs.items():
-        models[label], unset[label] = assembly.applied_model(spec, table, findings, folder, free[label])
+        models[label], unset[label] = assembly.applied_model(spec, table, findings, folder, free[label], shells)
     # What is left concerns only columns and rows that no model reads.
     ledger.findings.append(findings.replace({"severity": {"error": "warning"}}))
     if study.annex_d:
         evaluation.run_properties(table, study.annex_d, ledger)
     if models and (study.annex_d or study.aisi or study.calibrates):
-        cases = _cases(study, table, specs, models, ledger)
+        cases = _cases(study, table, specs, models, shells, ledger)
         fitted = informed.without_idle(study, cases, ledger)
         free = freedom.free_parameters(fitted, specs)
         unset = {label: [name for name in names if name in free[label]] for label, names in unset.items()}
@@ -88,7 +90,7 @@ def _designs(study: Study, context: Context) -> None:
         tolerance.run(study.tolerance.after(study.reliability), context)
 
 
-def _rows(study: Study, folder: Path, using: Resources, ledger: Ledger) -> tuple[Table, pd.DataFrame, list[Campaign]]:
+def _rows(study: Study, folder: Path, shells: Analyses, ledger: Ledger) -> tuple[Table, pd.DataFrame, list[Campaign]]:
     data, findings = None, None
     if study.data:
         data, findings = assembly.audited_table(study, folder, ledger)
@@ -100,16 +102,21 @@ def _rows(study: Study, folder: Path, using: Resources, ledger: Ledger) -> tuple
                 f"[{section}]: stated `members` are columns. For beams, add [[data]] and remove `members`."
             )
         data = members.stated(spec, section, folder, ledger).table
-    made = run_campaigns(study, data, folder, using, ledger) if study.virtual else []
+    made = run_campaigns(study, data, folder, shells, ledger) if study.virtual else []
     return *assembly.with_campaigns(data, findings, [campaign.table for campaign in made]), made
 
 
 def _cases(
-    study: Study, table: Table, specs: dict[str, ModelSpec], models: dict[str, Applied], ledger: Ledger
+    study: Study,
+    table: Table,
+    specs: dict[str, ModelSpec],
+    models: dict[str, Applied],
+    shells: Analyses,
+    ledger: Ledger,
 ) -> dict[str, Case]:
     spec = study.annex_d or AnnexDSpec()
     case.require_loads(table)
-    fe = fe_evidence.fe_error(table, spec, ledger)
+    fe = fe_evidence.fe_error(table, spec, ledger, shells)
     cases = {}
     for label, gamma_m in _partial_factors(study, specs, models, ledger).items():
         cases[label] = case.build(models[label], study, gamma_m, fe)

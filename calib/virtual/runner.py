@@ -1,10 +1,11 @@
 """Solving a campaign's columns: those that the store lacks, in chunks, here or on a cluster."""
 
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from solvers.fibre.columns import Batch, Peaks
 STORE_NAME = "virtual.sqlite"
 _CHUNK = 1000  # columns: what a kill can cost a worker
 _WAIT_FOR_WORKERS = 120  # s
-Task = Callable[[], tuple[int, Array]]
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -48,14 +49,15 @@ def solve(work: list[Batch], label: str, store: Store | None, using: Resources) 
             )
         missing = np.flatnonzero(np.isnan(found[:, 0]))
         chunks += [(index, missing[start : start + _CHUNK]) for start in range(0, len(missing), _CHUNK)]
-    tasks: list[Task] = [
+    tasks = [
         partial(_task, number, columns.take(work[index], rows), columns.version())
         for number, (index, rows) in enumerate(chunks)
     ]
     total = sum(map(len, results))
-    finished = _on_cluster(tasks, using.scheduler) if using.scheduler else _on_threads(tasks)
+    # The solver releases the interpreter's lock, so threads do, and nothing is compiled or copied twice.
+    finished = finishing(tasks, using.scheduler)
     with (
-        _progress(label, total, total - sum(len(rows) for _, rows in chunks), using.progress) as advance,
+        progress_bar(label, total, total - sum(len(rows) for _, rows in chunks), using.progress) as advance,
         closing(finished),
     ):
         for number, values in finished if tasks else ():
@@ -68,20 +70,31 @@ def solve(work: list[Batch], label: str, store: Store | None, using: Resources) 
 
 
 def _task(number: int, batch: Batch, version: str) -> tuple[int, Array]:
-    if version != columns.version():
-        raise ComputationError(f"it has solver version {columns.version()}, and this calib has {version}")
+    require_version(version, columns.version())
     return number, np.column_stack(columns.solve(batch, threads=1))
 
 
-def _on_threads(tasks: list[Task]) -> Generator[tuple[int, Array], None, None]:
+def require_version(wanted: str, own: str) -> None:
+    """On a worker."""
+    if wanted != own:
+        raise ComputationError(f"it has solver version {own}, and this calib has {wanted}")
+
+
+def finishing(
+    tasks: Sequence[Callable[[], T]], scheduler: str | None, prefer: str = "threads"
+) -> Generator[T, None, None]:
+    """Each task's result, as it comes."""
+    return _on_cluster(tasks, scheduler) if scheduler else _on_cores(tasks, prefer)
+
+
+def _on_cores(tasks: Sequence[Callable[[], T]], prefer: str) -> Generator[T, None, None]:
     from joblib import Parallel, delayed
 
-    # The solver releases the interpreter's lock, so threads do, and nothing is compiled or copied twice.
-    parallel = Parallel(columns.default_threads(), prefer="threads", batch_size=1, return_as="generator_unordered")
+    parallel = Parallel(columns.default_threads(), prefer=prefer, batch_size=1, return_as="generator_unordered")
     yield from parallel(delayed(task)() for task in tasks)
 
 
-def _on_cluster(tasks: list[Task], address: str) -> Generator[tuple[int, Array], None, None]:
+def _on_cluster(tasks: Sequence[Callable[[], T]], address: str) -> Generator[T, None, None]:
     try:
         from distributed import Client, as_completed
         from distributed.comm import get_address_host
@@ -105,7 +118,7 @@ def _on_cluster(tasks: list[Task], address: str) -> Generator[tuple[int, Array],
 
 
 @contextmanager
-def _progress(label: str, total: int, stored: int, shown: bool) -> Iterator[Callable[[int], None]]:
+def progress_bar(label: str, total: int, stored: int, shown: bool) -> Iterator[Callable[[int], None]]:
     if not shown:
         yield lambda done: None
         return

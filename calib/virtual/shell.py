@@ -49,7 +49,8 @@ def _settle(solver: Solver, sheet: Sheet, parameters: Values) -> None:
     sheet.refuse(c["_fineness"] < 0.75, "a fineness below 0.75 is too coarse to trust")
     imperfections.read(sheet)
     assumed = {name: ~sheet.has(name) for name in ("bow", "distortional")}
-    twists = _settle_imperfections(sheet)
+    with shell_runner.one_thread():
+        twists = _settle_imperfections(sheet)
     c["_ok"] = sheet.ok
     one_sided = c["_open"] & ~c["_z"] & ~twists & ~c["_major"]
     _turn(solver, sheet, "bow", assumed["bow"] & (one_sided | (c["eccentricity"] != 0)))
@@ -132,7 +133,9 @@ def _turn(solver: Solver, sheet: Sheet, name: str, rows: Array) -> None:
     """An assumed imperfection goes the worse way, which only an analysis of both can tell."""
     c = sheet.columns
     if (rows := rows & sheet.ok & (c[name] != 0)).any():
-        one, other = (_prepare(solver, c | {"_ok": rows, name: sign * c[name]})["_load"] for sign in (1, -1))
+        both = [dict(members(c | {"_ok": rows, name: sign * c[name]})) for sign in (1, -1)]
+        one, other = loads = np.full((2, len(rows)), np.nan)
+        loads[:, rows] = np.reshape([each.load for each in solver([m for way in both for m in way.values()])], (2, -1))
         c[name] = np.where(
             rows & (np.isnan(other) | (other < one)), -c[name], c[name]
         )  # a failure is not stepped around

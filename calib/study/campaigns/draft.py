@@ -11,16 +11,19 @@ import pandas as pd
 
 from calib.data.cells import text_of
 from calib.data.convert import FRACTION_OF_LENGTH
-from calib.data.schema import AMPLITUDES, CATEGORIES, COLUMNS, category, column_for, is_text, squash
+from calib.data.schema import AMPLITUDES, CATEGORIES, COLUMNS, MODEL_COLUMNS, category, column_for, squash
 from calib.data.table import FILE, ROW, Array, Origin, Table
 from calib.data.units import NUMBER, parse_unit
 from calib.errors import InputError, suggest
+from calib.virtual.imperfections import PRESETS
 
 INPUTS = (
     *("shape", "h", "b", "c", "d", "t", "tw", "tf", "r_in", "r_out", "angle", "centreline", "axis", "forming"),
     *("material", "grade", "E", "nu", "fy", "fu", "n", "n_2", "eps_u", "law", "residual", "residual_factor"),
     *("L", "L_cr", "ends", "slenderness", "bow", "eccentricity", "curve"),
 )
+PRESET = "imperfections"
+SHELL_INPUTS = ("local", "distortional", PRESET, "fy_corner", "fineness")
 _QUANTITY = re.compile(r"\s*([-+]?\d*\.?\d+(?:[eE][-+]?\d+)?)\s*(\S*)\s*")
 
 
@@ -32,6 +35,7 @@ class Draft:
     ) -> None:
         self.label, self.size, self._helpers, self._folder = label, size, {*helpers, *also}, folder
         self._inputs = (*INPUTS, *also)
+        self._schema = COLUMNS | {name: MODEL_COLUMNS[name] for name in SHELL_INPUTS[2:] if name in also}
         self.columns: dict[str, Array] = {}
         self.stated: set[str] = set()
 
@@ -45,6 +49,11 @@ class Draft:
             raise self.error(f"'{word}' may mean the bow or Young's modulus. Write bow or E.")
         if name in self._inputs or (word in self._helpers and name not in COLUMNS):
             return name
+        # Text that names no preset is a label, under this name as under any other.
+        if name in SHELL_INPUTS and (name != PRESET or squash(str(value)) in map(squash, PRESETS)):
+            raise self.error(
+                f"'{word}' is no input of the fibre solver. Only a campaign with model = \"shell\" reads it."
+            )
         if name in COLUMNS or not _is_label(value) or get_close_matches(word.lower(), self._inputs, cutoff=0.8):
             hint = suggest(word, self._inputs)
             raise self.error(f"'{word}' is no input of the solver, and no formula reads it. {hint}")
@@ -58,7 +67,7 @@ class Draft:
             return 1 / float(share[1] + share[3]), share[2]
         if match := _QUANTITY.fullmatch(str(value)):
             unit = parse_unit(match[2]) if match[2] else None
-            if not match[2] or (unit and name in COLUMNS and unit.dimension == COLUMNS[name].dimension):
+            if not match[2] or (unit and name in self._schema and unit.dimension == self._schema[name].dimension):
                 return float(match[1]) * (unit.factor if unit else 1.0), ""
         also = ", or a share such as L/1000" * (name in AMPLITUDES)
         raise self.error(f"{name} = {value!r} cannot be read. Give a number, in mm or MPa or with its unit{also}.")
@@ -70,13 +79,16 @@ class Draft:
             raise self.error(f"{name} mixes millimetres and shares of a length. Use one kind.")
         return [number for number, _ in found], next(iter(lengths), "")
 
+    def _is_text(self, name: str) -> bool:
+        return name in self._schema and self._schema[name].dimension is None
+
     def claim(self, name: str) -> None:
         if name in self.stated:
             raise self.error(f"{name} is given twice. Keep one.")
         self.stated.add(name)
 
     def put_numbers(self, name: str, values: Array, length: str = "") -> None:
-        if is_text(name):
+        if self._is_text(name):
             raise self.error(f"{name} is text, so it takes a list of values and no range.")
         self.claim(name)
         self.columns[f"{name}/{length}" if length else name] = values
@@ -97,7 +109,7 @@ class Draft:
             if not all(isinstance(value, bool | None) for value in values):
                 raise self.error("centreline must be true or false, without quotes.")
             self.columns[name] = np.array(values, dtype=bool)[picks]
-        elif is_text(name) or (name not in COLUMNS and word not in self._helpers):
+        elif self._is_text(name) or (name not in COLUMNS and word not in self._helpers):
             self.columns[name] = np.array([category(name, text_of(value)) for value in values], dtype=object)[picks]
         else:
             found = [(np.nan, "") if value is None else self.quantity(name, value) for value in values]
@@ -130,7 +142,7 @@ class Draft:
         columns = {name: values for name, values in self.columns.items() if name not in without}
         columns |= {FILE: np.full(self.size, self.label, dtype=object), ROW: rows}
         frame = pd.DataFrame({name: pd.Series(values, dtype=values.dtype) for name, values in columns.items()})
-        dimensions = {name: COLUMNS[name].dimension for name in columns if name in COLUMNS}
+        dimensions = {name: self._schema[name].dimension for name in columns if name in self._schema}
         kept = {name: dimension for name, dimension in dimensions.items() if dimension and dimension != NUMBER}
         return Table(frame, kept, {}, (Origin(self.label, "", virtual=True),), (), self._folder)
 

@@ -18,7 +18,7 @@ from calib.rules import member
 from calib.rules.materials import grade_strength, named_strength
 from calib.rules.sheet import Sheet, nominal
 from calib.study.campaigns import scatter
-from calib.study.campaigns.draft import INPUTS, Draft
+from calib.study.campaigns.draft import INPUTS, PRESET, SHELL_INPUTS, Draft
 from calib.study.campaigns.sampling import unit_points
 from calib.study.campaigns.spec import CampaignSpec, Draw, Steps
 from calib.virtual import laws
@@ -27,7 +27,7 @@ MOST_MEMBERS = 2_000_000
 USUAL_SLENDERNESS = (0.2, 2.5)
 TARGET = "nominal_slenderness"  # not `slenderness`, which would win over the one that each rule computes
 _LENGTHS = ("L", "L_cr", "slenderness")
-_UNSEEN = ("bow", "eccentricity", "residual", "residual_factor")  # by a rule, so their scatter ends up in V_δ
+_UNSEEN = (*AMPLITUDES, PRESET, "residual", "residual_factor")  # by a rule, so their scatter ends up in V_δ
 
 
 @dataclass(frozen=True)
@@ -56,6 +56,7 @@ def members(
     sizes = [each.steps if isinstance(each, Steps) else len(each) for each in spec.grid.values()]
     samples, notes = spec.samples or 1, list[str]()
     helpers = {word for formula in formulas.values() for word in formula.names}
+    also = (*also, *SHELL_INPUTS) if spec.model == "shell" else also
     draft = Draft(label, prod(sizes) * samples, helpers, folder, also)
     if draft.size > MOST_MEMBERS:
         raise draft.error(
@@ -100,13 +101,17 @@ def members(
         raise draft.error(
             "fy scatters about a nominal value, and has none. Give it, or a grade, in `set` or `grid` too."
         )
-    if labels := [key for key, values in draft.columns.items() if key not in COLUMNS and values.dtype == object]:
+    read = {*COLUMNS, *also}
+    if labels := [key for key, values in draft.columns.items() if key not in read and values.dtype == object]:
         notes.append(f"Only labels, which the solver does not read: {listing(labels)}.")
     sheet = _settle_nominal(draft, notes)
     random = {name: scatter.about_nominal(draft, sheet, name, *drawn) for name, drawn in about_nominal.items()}
     if spec.scatter:
         left = {name: shares[f"scatter {name}"] for name in scatter.VARIABLES if name not in random}
         random |= scatter.by_preset(draft, sheet, spec.scatter, left, notes)
+    if "fy" in random and "fy_corner" in also and "fy_corner" in draft.columns:
+        draft.columns["fy_corner"] = draft.columns["fy_corner"] * draft.columns["fy"] / draft.columns["fy_nom"]
+        notes.append("fy_corner goes with the nominal fy, and follows the drawn one in proportion.")
     return Members(draft, random, _random_imperfections(sample, formulas), notes)
 
 

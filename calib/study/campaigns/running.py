@@ -17,17 +17,18 @@ from calib.data.findings import gather
 from calib.data.table import Array, Table
 from calib.errors import ComputationError, InputError, listing
 from calib.rules.applied import Applied, apply
-from calib.study.campaigns.draft import Draft
+from calib.study.campaigns.draft import PRESET, Draft
 from calib.study.campaigns.members import Members, members
 from calib.study.campaigns.spec import CampaignSpec
 from calib.study.ledger import Ledger
 from calib.study.spec import Study
-from calib.virtual import fibre, runner, scope
-from calib.virtual.runner import Resources
+from calib.virtual import fibre, imperfections, runner, scope, shell
+from calib.virtual.shell_runner import Analyses
 from calib.virtual.store import Store
-from solvers.fibre.version import version
+from solvers.fibre.version import version as fibre_version
 
 _SETTLED = ("material", "E", "fy", "n", "law", "residual", "bow", "eccentricity")
+_OF_WALLS = ("local", "distortional")
 
 
 @dataclass(frozen=True)
@@ -48,7 +49,7 @@ class Campaign:
     variants: list[Variant]
 
 
-def run_campaigns(study: Study, data: Table | None, folder: Path, using: Resources, ledger: Ledger) -> list[Campaign]:
+def run_campaigns(study: Study, data: Table | None, folder: Path, shells: Analyses, ledger: Ledger) -> list[Campaign]:
     names = [spec.name or "virtual" + f"-{i + 1}" * (len(study.virtual) > 1) for i, spec in enumerate(study.virtual)]
     taken = [*names, *(set(data["series"]) if data is not None else ())]
     if twice := [name for name in names if taken.count(name) > 1]:
@@ -58,21 +59,24 @@ def run_campaigns(study: Study, data: Table | None, folder: Path, using: Resourc
         members(spec, name, [study.seed, index] if spec.seed is None else [spec.seed], data, folder)
         for index, (spec, name) in enumerate(zip(study.virtual, names, strict=True))
     ]
+    using = shells.using
     with closing(Store(using.store, partial(ledger.warn, "virtual"))) if using.store else nullcontext() as store:
-        return [_run(*each, store, using, ledger) for each in zip(study.virtual, names, planned, strict=True)]
+        return [_run(*each, store, shells, ledger) for each in zip(study.virtual, names, planned, strict=True)]
 
 
 def _run(
-    spec: CampaignSpec, name: str, plan: Members, store: Store | None, using: Resources, ledger: Ledger
+    spec: CampaignSpec, name: str, plan: Members, store: Store | None, shells: Analyses, ledger: Ledger
 ) -> Campaign:
     def solve(draft: Draft, label: str) -> Applied:
         table = draft.with_amplitudes().table()
         refuse_errors(table, findings := audit(table), None, cure="Correct the campaign, or narrow its scatter.")
         doubts = findings[findings["check"].isin(["unit slip", "unknown word", "impossible"])]
         ledger.warn_by("virtual", doubts, ["check", "column"], f"“{name}”,", "member")
-        applied = apply(
-            fibre.solved_by(partial(runner.solve, label=label, store=store, using=using)), table, {}, spec.model
-        )
+        if spec.model == "shell":
+            model = shell.solved_by(partial(shells.solve, label=label))
+        else:
+            model = fibre.solved_by(partial(runner.solve, label=label, store=store, using=shells.using))
+        applied = apply(model, table, {}, spec.model)
         if not applied.sheet.ok.any():
             why, hint = applied.sheet.status[0], next(iter(doubts["message"]), "Correct the campaign.")
             error = ComputationError if why.startswith(fibre.NOT_CONVERGED) else InputError
@@ -83,6 +87,9 @@ def _run(
     draft = plan.draft
     applied = solve(draft, name)
     variants = []
+    if spec.sensitivity.imperfections and (own := [key for key in imperfections.NAMES if key in draft.columns]):
+        message = f"“{name}” gives its own {listing(own)}, which no preset of its sensitivity changes."
+        ledger.warn("virtual", message)
     for setting, values in spec.sensitivity:
         for value in values:
             other = copy.copy(draft)
@@ -97,11 +104,14 @@ def _run(
             ledger.add_frame("load_sensitivity", _by_slenderness(applied, "change", change, campaign=name, **names))
 
     # The table shows what the solver used, its defaults included, and the rules read the same.
-    for key in _SETTLED:
+    for key in _SETTLED + _OF_WALLS * (spec.model == "shell"):
         values = applied.sheet.columns[key]
         if (values != "").any() if values.dtype == object else np.isfinite(values).any():
             draft.columns[key] = values
     draft.columns |= {"resistance": applied.predicted, "solver_status": applied.sheet.status}
+    if spec.model == "shell":
+        modes = applied.model.details(applied.prepared, {})["governs"]
+        draft.columns |= {"fineness": applied.sheet.columns["_fineness"], "mode": np.where(applied.sheet.ok, modes, "")}
     table = draft.table()
     digest = hashlib.sha256(pd.util.hash_pandas_object(table.frame, index=False).to_numpy().tobytes()).hexdigest()
     table = replace(table, origins=(replace(table.origins[0], sha256=digest),))
@@ -144,16 +154,30 @@ def _imperfections(name: str, plan: Members, applied: Applied) -> tuple[str, str
     bows = np.abs(c["bow"] / c["L"])[ok]
     fixed_bow = np.ptp(bows) <= 1e-6 * bows.max()
     bow = "The bow varies" if not fixed_bow else f"The bow is L/{1 / bows[0]:.0f}" if bows[0] else "There is no bow"
+    walls = [key for key in _OF_WALLS if applied.name == "shell" and c[key][ok].any()]
     if drawn := [key for key in plan.random_imperfections if len(pd.unique(c[key][ok])) > 1]:
         rest = f" {bow} in every member, so its scatter is missing." * bool(fixed_bow)
+        for key in walls if PRESET not in drawn else ():
+            rest += f" The {key} imperfection is not drawn, so its scatter is missing." * (key not in drawn)
         return "random", (
             f"“{name}” has random imperfections ({listing(drawn)}). Their scatter is part of V_δ, and the verdict "
             f"holds only as far as their distributions describe real members.{rest}"
         )
+    for key in walls:
+        low, high = (f"{end(np.abs(c[key][ok])):.3g}" for end in (np.min, np.max))
+        bow += f". The {key} imperfection is {low if low == high else f'from {low} to {high}'} mm"
     return "fixed", (
         f"“{name}” has fixed design imperfections. {bow}. Annex D takes these for average members, "
         "and V_δ holds no random scatter from them."
     )
+
+
+def _version(solver: str) -> str:
+    if solver == "fibre":
+        return fibre_version()
+    from solvers.shell.member import version  # it loads numba
+
+    return version()
 
 
 def _summary(spec: CampaignSpec, name: str, plan: Members, applied: Applied) -> dict[str, Any]:
@@ -162,7 +186,8 @@ def _summary(spec: CampaignSpec, name: str, plan: Members, applied: Applied) -> 
     outside, failed = (int(status.str.startswith(start).sum()) for start in (scope.OUTSIDE, fibre.NOT_CONVERGED))
     sampled = "sobol" if spec.design == "sobol" else "latin-hypercube"
     return {
-        **{"campaign": name, "model": spec.model, "solver_version": version(), "description": spec.description},
+        **{"campaign": name, "model": spec.model, "solver_version": _version(spec.model)},
+        "description": spec.description,
         "design": " and ".join(["grid"] * bool(spec.grid) + [sampled] * bool(spec.samples)) or "one member",
         **{"n": len(status), "n_ok": int(sheet.ok.sum()), "n_outside_scope": outside, "n_not_converged": failed},
         "n_invalid": int((~sheet.ok).sum()) - outside - failed,

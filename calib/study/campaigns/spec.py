@@ -65,12 +65,15 @@ class Sensitivity(Section):
     law: list[str] = []
     bow: list[Quantity] = []
     eccentricity: list[Quantity] = []
+    local: list[Quantity] = []
+    distortional: list[Quantity] = []
+    imperfections: list[str] = []
 
 
 class CampaignSpec(Section):
     name: Annotated[str, Field(min_length=1)] | None = None
     description: str | None = None
-    model: Literal["fibre"]
+    model: Literal["fibre", "shell"]
     set: dict[str, Cell] = {}
     grid: dict[str, Annotated[Choices | Annotated[Steps, Tag(TABLE)], _KIND]] = {}
     sample: dict[str, Annotated[Choices | Annotated[Draw, Tag(TABLE)], _KIND]] = {}
@@ -85,4 +88,7 @@ class CampaignSpec(Section):
     def _counted(self) -> Self:
         if (self.sample or self.scatter) and self.samples is None:
             raise ValueError("draws values, and so needs `samples`: how many, at each point of the grid")
+        for name in ("local", "distortional", "imperfections"):
+            if self.model != "shell" and getattr(self.sensitivity, name):
+                raise ValueError(f'has a sensitivity to `{name}`, which only model = "shell" reads')
         return self
