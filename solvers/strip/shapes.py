@@ -32,7 +32,7 @@ class Shape(NamedTuple):
 
 
 def cut(shape: Shape, E: float, nu: float) -> Section:
-    """An I section has no fillets. A channel's free edges point right, and so do those of a Z's lower flange."""
+    """An I section has no fillets. A channel's free edges point right, and so do those of a Z's upper flange."""
     name, h, b, _, tw, tf, radius, _ = shape
     radius *= radius > _LEAST_RADIUS * tf
     if name == "chs":
