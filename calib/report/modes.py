@@ -29,7 +29,7 @@ def blocks(results: Results, model: str) -> Iterator[Block]:
     yield by_mode(rows)
     if len(informed := rows_of(results, "informed", model)):
         layout: Layout = {"parameter": ("Free parameter", ""), "n": ("Results that it affects", "")}
-        layout["held"] = "Note", lambda row: "No specimen informs it, so it keeps the rule's value." * row["held"]
+        layout["held"] = "Note", lambda row: "Too few to fit it, so it keeps the rule's value." * row["held"]
         yield grid("What each free parameter rests on", informed, layout)
 
 

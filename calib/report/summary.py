@@ -134,6 +134,7 @@ def _calibration(results: Results, curve: Row) -> Statement:
     if curve["status"] != "found":
         details = [
             f"The search covered {curve['searched']}. The closest curve needs {largest}.",
+            *["Each curve must also reach 1, and hold alone."] * bool(len(rows_of(results, "modes", model))),
             *_bands(results, model),
             *_standard(results),
         ]

@@ -1,13 +1,15 @@
 """`[fit]` by AISI S100 K2.1.1: φ of each fitted curve, and the most economical curve that has a stated φ."""
 
 from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
 
 from calib.data.table import Array
 from calib.errors import InputError
 from calib.rules.model import Values
-from calib.stats.design_curve import Trial
+from calib.stats.design_curve import Evaluate, Trial
+from calib.stats.subsets import Subset
 from calib.study.calibration import checkable
 from calib.study.evaluation import aisi_rows
 from calib.study.family import Family, on_edge
@@ -32,18 +34,21 @@ def run(
     return found
 
 
-def _for_factor(f: Family, centre: Array, spec: AisiSpec, phi: float, ledger: Ledger) -> dict[str, Values]:
-    case, checked = f.case, checkable(f.case)
-    rows = np.unique(np.concatenate([subset.rows for subset in checked]))
+def _evaluator(spec: AisiSpec, phi: float, f: Family, checked: list[Subset]) -> Evaluate:
+    case, rows = f.case, np.unique(np.concatenate([subset.rows for subset in checked]))
 
     def evaluate(theta: Array) -> Trial:
         with np.errstate(all="ignore"):
             factors = np.array([row["phi"] for row in aisi_rows(case, spec, f.values(theta), checked)])
-            return Trial(
-                theta, float(np.mean((case.states.observed(f.values(theta)) / case.sample.r_e)[rows])), phi / factors
-            )
+            economy = np.mean((case.states.observed(f.values(theta)) / case.sample.r_e)[rows])
+        return Trial(theta, float(economy), phi / factors)
 
-    design, exact, box = f.search(evaluate, centre)
+    return evaluate
+
+
+def _for_factor(f: Family, centre: Array, spec: AisiSpec, phi: float, ledger: Ledger) -> dict[str, Values]:
+    case = f.case
+    design, exact, box = f.search(partial(_evaluator, spec, phi), checkable(case), centre)
     for name, value, unrounded, edge in zip(
         f.free, design.values, exact.values, on_edge(exact.values, box), strict=True
     ):

@@ -51,7 +51,11 @@ def calibrate(f: Family, current: Case, ledger: Ledger) -> dict[str, Values]:
         "and checked again.",
     )
     if f.case.applied.model.shortfalls:
-        ledger.assume("method", "A design curve of the Direct Strength Method must reach 1, and so have a λ_lim.")
+        ledger.assume(
+            "method",
+            "A design curve of the Direct Strength Method must reach 1, and so have a λ_lim. Each mode with a free "
+            "coefficient must also meet the target alone, on the results that it governs under the rule.",
+        )
     centre = next(iter(fits.values())).values
     if design := _design(f, centre, current, ledger):
         curves["design"] = design

@@ -1,17 +1,21 @@
 """A model with some parameters set free, and the two searches over them."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from calib.data.table import Array
 from calib.errors import InputError, count, suggest
 from calib.rules.model import Values
+from calib.stats.annex_d import FEWEST
 from calib.stats.best_fit import BestFit, best_fit
 from calib.stats.design_curve import Evaluate, Trial, most_economical, rounded
-from calib.stats.subsets import Subset
-from calib.study.case import Case
+from calib.stats.subsets import WHOLE, Subset
+from calib.study.case import GOVERNS, Case
 from calib.study.spec import FitSpec
+
+Evaluator = Callable[["Family", list[Subset]], Evaluate]  # how a criterion judges these subsets
 
 
 @dataclass(frozen=True)
@@ -43,10 +47,11 @@ class Family:
 
     def design(self, checked: list[Subset], centre: Array) -> tuple[Trial, Trial, Array]:
         """The rounded curve, the exact one, and the range that was searched."""
-        return self.search(self._evaluator(checked), centre)
+        return self.search(Family._evaluator, checked, centre)
 
-    def search(self, evaluate: Evaluate, centre: Array) -> tuple[Trial, Trial, Array]:
-        evaluate = self._of_proper_shape(evaluate)
+    def search(self, evaluator: Evaluator, checked: list[Subset], centre: Array) -> tuple[Trial, Trial, Array]:
+        """A trial's first usages are those of the `checked` subsets."""
+        evaluate = self._with_conditions(evaluator, checked)
         tries = 10 if self.case.applied.model.modes else 3  # the least over modes has many local optima
         # Without bounds, look further and further around the best fit.
         for reach in (1, 5, 25):
@@ -61,17 +66,35 @@ class Family:
         places = [self._decimals(name, value) for name, value in zip(self.free, exact.values, strict=True)]
         return rounded(evaluate, exact, box, places) if exact.safe else exact, exact, box
 
-    def _of_proper_shape(self, evaluate: Evaluate) -> Evaluate:
-        """The model's conditions on its curves count like further subsets."""
-        applied, shortfalls = self.case.applied, self.case.applied.model.shortfalls
-        if shortfalls is None:
-            return evaluate
+    def _with_conditions(self, evaluator: Evaluator, checked: list[Subset]) -> Evaluate:
+        """Each mode must hold alone on the rows that it governs, or one lowered curve would let another rise freely.
 
-        def with_shape(theta: Array) -> Trial:
-            trial = evaluate(theta)
-            return trial._replace(usage=np.r_[trial.usage, shortfalls(applied.prepared, self.values(theta))])
+        Those conditions, and the model's own on the shape of its curves, count like further subsets.
+        """
+        applied, main = self.case.applied, evaluator(self, checked)
+        if (shortfalls := applied.model.shortfalls) is None:
+            return main
+        governs, alone = applied.model.details(applied.prepared, applied.parameters)[GOVERNS], []
+        wholes = [subset for subset in checked if subset.label == WHOLE] or checked
+        for mode, resistance in applied.model.alone.items():
+            one = replace(applied, model=replace(applied.model, resistance=resistance))
+            f = replace(self, case=replace(self.case, applied=one, states=replace(self.case.states, applied=one)))
+            parts = [subset._replace(rows=subset.rows[governs[subset.rows] == mode]) for subset in wholes]
+            if (parts := [part for part in parts if len(part.rows) >= FEWEST]) and f._moves():
+                alone.append(evaluator(f, parts))
 
-        return with_shape
+        def evaluate(theta: Array) -> Trial:
+            trial, others = main(theta), [each(theta).usage for each in alone]
+            return trial._replace(
+                usage=np.concatenate([trial.usage, *others, shortfalls(applied.prepared, self.values(theta))])
+            )
+
+        return evaluate
+
+    def _moves(self) -> bool:
+        """Whether the free parameters change any resistance."""
+        low, high = (self.case.states.observed(self.values(self.bounds @ [1 - share, share])) for share in (0.2, 0.4))
+        return not np.array_equal(low, high, equal_nan=True)
 
     def _decimals(self, name: str, value: float) -> int:
         for stated in (self.decimals, self.case.applied.model.parameters[name].decimals):

@@ -5,15 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from calib.errors import InputError, count, listing
+from calib.errors import InputError, listing
 from calib.rules.model import Values
 from calib.stats.annex_d import FEWEST
 from calib.stats.bayes.problem import spread
 from calib.study.case import Case
-from calib.study.family import best_fits, family
 from calib.study.freedom import chosen
 from calib.study.ledger import Ledger
-from calib.study.spec import FitSpec, Study
+from calib.study.spec import Study
 
 _STEP = 1e-4
 
@@ -23,13 +22,13 @@ def without_idle(study: Study, cases: Mapping[str, Case], ledger: Ledger) -> Stu
     changes: dict[str, Any] = {}
     if fit := study.fit:
         case = cases[chosen("[fit]: `model`", fit.model, list(cases))]
-        idle = _idle(case, fit.free, fit.bounds, "fit", ledger)
+        idle = _idle(case, fit.free, "fit", ledger)
         changes["fit"] = fit.model_copy(update={key: _less(getattr(fit, key), idle) for key in ("free", "bounds")})
     if bayes := study.bayes:
-        idle = _idle(cases[chosen("[bayes]: `model`", bayes.model, list(cases))], bayes.free, {}, "bayes", ledger)
+        idle = _idle(cases[chosen("[bayes]: `model`", bayes.model, list(cases))], bayes.free, "bayes", ledger)
         left = {key: _less(getattr(bayes, key), [*idle, *map(spread, idle)]) for key in ("free", "pooled", "priors")}
         left["compare"] = {
-            name: _less(free, _idle(cases[name], free, {}, "bayes", ledger)) for name, free in bayes.compare.items()
+            name: _less(free, _idle(cases[name], free, "bayes", ledger)) for name, free in bayes.compare.items()
         }
         changes["bayes"] = bayes.model_copy(update=left)
     return study.model_copy(update=changes)
@@ -41,32 +40,23 @@ def _less(names: Any, idle: Sequence[str]) -> Any:
     return names and [name for name in names if name not in idle]
 
 
-def _idle(
-    case: Case, free: Sequence[str], bounds: Mapping[str, list[float]], section: str, ledger: Ledger
-) -> list[str]:
-    """Those that change no prediction, neither at the rule's own values nor at the best fit of the others."""
-    applied = case.applied
-    own = [name for name in dict.fromkeys(free) if name in applied.model.parameters]
-    if not applied.model.modes or not own:
+def _idle(case: Case, free: Sequence[str], section: str, ledger: Ledger) -> list[str]:
+    """Those that change too few predictions to be checked, at the rule's own values."""
+    own = [name for name in dict.fromkeys(free) if name in case.applied.model.parameters]
+    if not case.applied.model.modes or not own:
         return []
-    counts = {name: _informing(case, name, applied.parameters) for name in own}
-    if (active := [name for name in own if counts[name]]) and len(active) < len(own):
-        others = family(case, FitSpec(free=active, bounds={name: bounds[name] for name in active if name in bounds}))
-        for found in best_fits(others).values():
-            counts = {name: counts[name] or _informing(case, name, others.values(found.values)) for name in own}
-    idle = [name for name in own if not counts[name]]
-    why = f"No specimen informs {listing(idle, 9)}: none is governed by a curve that this changes."
+    counts = {name: _informing(case, name, case.applied.parameters) for name in own}
+    idle = [name for name in own if counts[name] < FEWEST]
+    none, few = ([name for name in idle if bool(counts[name]) == some] for some in (False, True))
+    reasons = [f"No specimen informs {listing(none, 9)}, since that mode never governs."] * bool(none)
+    reasons += [f"Fewer than {FEWEST} specimens inform {listing(few, 9)}."] * bool(few)
     if len(idle) == len(set(free)):
-        raise InputError(
-            f"[{section}], {case.name}: {why} Free another parameter, or add specimens that fail in that mode."
-        )
+        cure = "Free another parameter, or add specimens that fail in that mode."
+        raise InputError(f"[{section}], {case.name}: {' '.join(reasons)} {cure}")
     if idle:
-        cure = "If you think that such a mode governs, start from a lower curve."
-        ledger.warn("fit", f"{why} Each keeps the rule's value, which these results do not confirm. {cure}", case.name)
+        kept = "Each keeps the rule's value, which these results do not confirm."
+        ledger.warn("fit", " ".join([*reasons, kept, "If that mode did govern, start from a lower curve."]), case.name)
     for name in own:
-        if 0 < counts[name] < FEWEST:
-            message = f"At the start, {name} affects only {count(counts[name], 'specimen')}."
-            ledger.warn("fit", f"{message} Its fitted value rests on too few.", case.name)
         if not ledger.has("informed", model=case.name, parameter=name):
             ledger.add("informed", {"model": case.name, "parameter": name, "n": counts[name], "held": name in idle})
     return idle

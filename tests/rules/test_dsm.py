@@ -229,3 +229,26 @@ def test_the_general_rule_takes_either_global_curve():
 
 def test_a_column_called_dsm_stays_a_formula():
     assert predict("DSM", **{"DSM [kN]": 42.0})["predicted"].item() == pytest.approx(42)
+
+
+def test_aisis_own_names_are_read():
+    assert predict("aisi-s100:2016", **CHANNEL, L_cr=1000, Pcre=20, Pcrl=45)["N_cr"].item() == pytest.approx(20)
+    beam = predict("aisi-s100:2016", **CHANNEL, L_cr=1000, Mcre=0.2, Mcrl=2)
+    assert beam["predicted"].item() == pytest.approx(0.2)
+
+
+@pytest.mark.parametrize(
+    ("model", "change", "why"),
+    [
+        ("aisi-s100:2016", {"M_crl": 2, "resistance": 1}, "are moments"),
+        ("aisi-s100:2016-beam", {"L_cr_T": 2000}, "one length"),
+        ("becque:2008-en", {"shape": "i", "tw": 2, "tf": 3, "material": "ferritic"}, "forming"),
+    ],
+)
+def test_an_input_that_would_change_the_rule_is_not_passed_over(model, change, why):
+    with pytest.raises(calib.InputError, match=why):
+        predict(model, **CHANNEL | {"L_cr": 1000} | change)
+
+
+def test_a_stub_may_have_its_length_and_no_slenderness():
+    assert predict("dsm", **CHANNEL, L_cr=1000, slenderness=0)["N_ne"].item() == pytest.approx(43.5)

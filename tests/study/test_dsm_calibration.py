@@ -64,6 +64,17 @@ def test_a_coefficient_that_no_specimen_informs_is_named_and_held(tmp_path):
     assert 0.85 <= phi < 0.867 and found.aisi_check.query("role == 'AISI'")["phi"].item() == pytest.approx(phi)
 
 
+def test_one_lowered_curve_does_not_let_another_rise():
+    """A few stocky members fail by distortion. A low local curve would cover them, and leave d1 free to grow."""
+    table = results(scatter=0.09)
+    governs = calib.predict(table, "aisi-s100:2016")["governs"]
+    table = table.loc[[*governs.index[governs == "local"][:55], *governs.index[governs == "distortional"][:8]]]
+    found = calib.evaluate(table, "aisi-s100:2016", fit=["c1", "c2", "d1", "d2"], variables=VARIABLES, gamma_m=1.4)
+    own = calib.predict(table.iloc[55:], "aisi-s100:2016", parameters=values(found, "design"))
+    alone = table.iloc[55:].assign(predicted=own["N_nd"].to_numpy())
+    assert calib.evaluate(alone, v_rt=0.03, overstrength=1.1).annex_d["gamma_m_star"].item() <= 1.4 * (1 + 1e-9)
+
+
 def test_with_nothing_informed_there_is_no_fit():
     with pytest.raises(calib.InputError, match="No specimen informs d1, d2"):
         calib.evaluate(results(distortional=False), "aisi-s100:2016", fit=["d1", "d2"])

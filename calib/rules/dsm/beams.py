@@ -30,6 +30,7 @@ def settle(sheet: Sheet, material: str, moduli: Moduli) -> None:
     model_columns.read(sheet, "C_b", most=5.0)
     chain.add_stand_ins(sheet)
     assume_modulus(sheet, sheet.ok, moduli)
+    walls.refuse_other_action(sheet, "N", "a rule for columns")
     walls.settle(sheet, "M")
     sheet.refuse(c["_angle"] & c["_sized"], "an angle is not covered; leave shape empty, and give the moments")
     sheet.need("fy", ~sheet.has("M_y"))
@@ -41,6 +42,11 @@ def settle(sheet: Sheet, material: str, moduli: Moduli) -> None:
     message = "No L_cr is given, so the beam is unbraced over L. If it was braced, the rule looks too safe."
     sheet.flag(computed & ~sheet.has("L_cr"), "assumed ends", message)
     sheet.note(computed & ~sheet.has("C_b"), "No C_b is given: a uniform moment")
+    twist = np.abs(model_columns.read(sheet, "L_cr_T") / first(c["L_cr"], c["L"]) - 1) > 0.01
+    sheet.refuse(computed & twist, "M_cr is computed with one length for sway and twist; give M_cr")
+    sheet.flag(~computed & sheet.has("C_b"), "unread column", "C_b is not applied to a given M_cr or slenderness.")
+    if unread := [name for name in ("I", "J", "I_w", "eccentricity", "ends") if name in sheet.table]:
+        sheet.notes.append(f"Not read for a beam: {listing(unread)}.")
     if given := [name for name in (*SHOWN[:3], "slenderness") if sheet.has(name).any()]:
         sheet.notes.append(f"Taken from the table where given, and not computed: {listing(given)}.")
     c["_side"] = _settle_side(sheet)
@@ -92,7 +98,7 @@ def prepare(c: Columns) -> Columns:
             for name, moment in [("uniform", critical.overall), ("l", critical.local), ("d", critical.distortional)]
         )
         # A moment that cannot twist the beam has no critical value.
-        lateral = first(c["C_b"], 1.0) * np.minimum(uniform, 1e12 * first(M_y, 1.0))
+        lateral = first(c["C_b"], 1.0) * np.where(np.isinf(uniform), 1e12 * first(M_y, 1.0), uniform)
         M_cr, M_cr_trend = link("M_cr", lateral, local_buckling.trend(c, 2))
         link("slenderness", np.sqrt(M_y / M_cr), np.sqrt(M_y_trend / M_cr_trend))
         walls.link(c, found, "M_crl", local, local_buckling.trend(c, walls.LOCAL_POWER))

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from calib.data.table import Array
-from calib.rules import chain, flexural, local_buckling, member, strips
+from calib.rules import chain, flexural, local_buckling, member, model_columns, strips
 from calib.rules.chain import ANCHOR, COMPUTED, first
 from calib.rules.cold_formed import effective, given, inputs
 from calib.rules.cold_formed import walls as folded
@@ -27,6 +27,9 @@ def settle(sheet: Sheet, material: str, moduli: Moduli, by_hand: bool, flexure_o
     c = sheet.columns
     sheet.note(sheet.has("A_eff"), "A_eff is not read: the method takes the gross section")
     c["A_eff"] = np.full(len(sheet.table), np.nan)
+    if np.isfinite(aisi := model_columns.read(sheet, "N_cre")).any():
+        sheet.assume("N_cr", sheet.ok, aisi, "N_cre is read as N_cr, the lowest global load")
+    walls.refuse_other_action(sheet, "M", "aisi-s100:2016-beam, or give the results in kNm")
     member.settle(sheet, flexural.NEEDED, material, moduli)
     for name in ("N_crl", "N_crd"):
         sheet.numbers(name)
@@ -78,7 +81,7 @@ def review(sheet: Sheet, p: Columns) -> None:
     c = sheet.columns
     sheet.refuse(c["_twists"] & np.isnan(p["N_cr_TF"]), "the bends or the walls do not fit; check r_in, t and c")
     given.flag_contradictions(sheet, {k: v for k, v in p.items() if k != f"{ANCHOR}{given.GIVEN}I"}, c["_twists"])
-    inputs.refuse_flexural_load(sheet, p, c["_twists"] & ~c["_flexure_only"])
+    inputs.refuse_flexural_load(sheet, p, c["_twists"] & ~c["_flexure_only"] & (p["slenderness"] > 0))
     walls.review(sheet, p, "N")
 
 

@@ -162,10 +162,15 @@ def _resistance(rule: Rule, p: Columns, values: Values, xp: Any = np) -> Array:
     return xp.minimum(loads["local"], loads["distortional"]) if rule.distortional else loads["local"]
 
 
+def _alone(rule: Rule, mode: str, p: Columns, values: Values, xp: Any = np) -> Array:
+    return _loads(rule, p, values, xp)[mode]
+
+
 def _details(rule: Rule, p: Columns, values: Values) -> Columns:
     loads = _loads(rule, p, values)
     shown = {name: p[name] for name in (beams if rule.load == "M" else columns).SHOWN}
     shown |= {"chi": loads["global"] / p["N_y"], f"{rule.load}_ne": loads["global"]}
+    shown |= rule.overall.used(p, values)
     governs, least = np.full(len(p["N_y"]), "global", dtype=object), loads["global"]
     for mode in rule.curves:
         own = {f"L_cr{mode[0]}": p[f"L_cr{mode[0]}"], f"lambda_{mode[0]}": loads[f"lambda_{mode[0]}"]}
@@ -230,6 +235,7 @@ def model(rule: Rule, name: str, title: str, scope: str, source: str, gamma_m: C
         resistance=partial(_resistance, rule),
         details=partial(_details, rule),
         modes=partial(_modes, rule),
+        alone={mode: partial(_alone, rule, mode) for mode in ("global", *rule.curves)},
         shortfalls=partial(_shortfalls, rule),
         parameters=parameters | dict(rule.overall.parameters) | by_hand,
         no_gradient=(*by_hand, *(parameters if rule.hardens else ())),

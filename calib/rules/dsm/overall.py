@@ -28,6 +28,9 @@ class Overall(NamedTuple):
     chi: Callable[[Columns, Values, Any], Array]
     parameters: Mapping[str, Parameter]
     constants: tuple[Constant[Any], ...]
+    used: Callable[[Columns, Values], Columns] = (
+        lambda p, values: {}
+    )  # where the prepared α and λ_0 are not those in use
 
 
 def _plain(formula: str, chi: Callable[[Array], Array], constant: Constant[Any]) -> Overall:
@@ -60,9 +63,15 @@ def _by_mode(p: Columns, values: Values, xp: Any) -> Array:
     return step("χ", xp.minimum(*(column.chi(p, values, mode, xp) for mode in ("F", "TF"))))
 
 
+def _governing_curve(p: Columns, values: Values) -> Columns:
+    twists = column.chi(p, values, "TF") < column.chi(p, values, "F")
+    return {name: np.where(twists, p[f"_{name}_TF"], p[name]) for name in flexural.PARAMETERS}
+
+
 def _settle_en(sheet: Sheet, parameters: Values) -> None:
     flexural.settle_given_curve(sheet, parameters)
     c = sheet.columns
+    sheet.need("forming", c["_i"] & ~sheet.has("alpha"))
     welded = (c["_i"] | c["_open"]) & ~np.isin(sheet.text("forming"), ["", "cold-formed"])
     sheet.refuse(welded & ~sheet.has("alpha"), "the open section is not cold-formed; give its curve, or alpha")
     sheet.assume("lambda_0", welded, PLATEAU.value, "", PLATEAU)
@@ -103,6 +112,7 @@ EITHER = Overall(
     lambda p, values, xp: xp.where(p["_perry"], flexural.chi(p, values, xp), _aisi(p, values, xp)),
     aisc_360.PARAMETERS | flexural.PARAMETERS,
     (COLUMN, IMPERFECTION_FACTORS, PLATEAU),
+    lambda p, values: {name: np.where(p["_perry"], p[name], np.nan) for name in flexural.PARAMETERS},
 )
 EN = Overall(
     "χ of EN 1993-1-4: α, λ_0 = 0.49, 0.4 for flexure and 0.34, 0.2 with twist",
@@ -111,6 +121,7 @@ EN = Overall(
     _by_mode,
     flexural.PARAMETERS,
     (stainless.FLEXURAL, stainless.TWISTING, IMPERFECTION_FACTORS, PLATEAU),
+    _governing_curve,
 )
 AS_NZS = Overall(
     "χ as in as-nzs-4673:2001, from n and fy/E",

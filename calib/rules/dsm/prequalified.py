@@ -52,7 +52,7 @@ BEAMS: Limits = Constant(
     _SOURCE,
     SECOND_HAND,
 )
-_CHECK = "not pre-qualified"
+_CHECK, _PENALTY = "not pre-qualified", "The standard then takes a lower φ."
 
 
 def check(sheet: Sheet, limits: Limits) -> Array:
@@ -75,10 +75,10 @@ def check(sheet: Sheet, limits: Limits) -> Array:
                 outside[row], faults[row] = True, f"{faults[row]}; {name} = {value[row]:.3g} is {side}"
     sheet.use(listed, limits)
     sheet.flag(outside, _CHECK, partial(_said, faults))
-    sheet.flag(sized & ~listed, _CHECK, "AISI S100-07 pre-qualifies no such section for the method under this load.")
+    sheet.flag(sized & ~listed, _CHECK, f"AISI S100-07 pre-qualifies no such section under this load. {_PENALTY}")
     sheet.note(~sized, "Without the dimensions, the limits of pre-qualified sections are not checked")
     return np.select([~sized, listed & ~outside], ["", "yes"], "no").astype(object)
 
 
 def _said(faults: Array, row: int) -> str:
-    return f"Outside the pre-qualified sections of AISI S100-07: {faults[row].removeprefix('; ')}."
+    return f"Outside the pre-qualified sections of AISI S100-07: {faults[row].removeprefix('; ')}. {_PENALTY}"

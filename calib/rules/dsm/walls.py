@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from calib.data.table import Array
+from calib.data.table import Array, Table
 from calib.rules import chain, model_columns
 from calib.rules.materials import settle_poisson
 from calib.rules.section import DIMENSIONS, geometry, need_dimensions
@@ -38,6 +38,19 @@ def settle(sheet: Sheet, load: str) -> None:
     sheet.flag(unknown, "mode not checked", message.format("Distortional", distortional))
 
 
+def gives(table: Table, load: str) -> bool:
+    """Whether it has a local or distortional critical force (N) or moment (M)."""
+    return any(name in table for mode in "ld" for name in (f"{load}_cr{mode}", f"{load}cr{mode}"))
+
+
+def refuse_other_action(sheet: Sheet, other: str, cure: str) -> None:
+    if gives(sheet.table, other) and not gives(sheet.table, "N" if other == "M" else "M"):
+        why = (
+            f"the critical loads {other}_crl and {other}_crd are {'moments' if other == 'M' else 'forces'}; use {cure}"
+        )
+        sheet.refuse(sheet.ok, why)
+
+
 def link(c: Columns, found: Columns, name: str, computed: Array, trend: Array) -> None:
     """A mode that the section lacks has no load."""
     chain.link(c, found, name, chain.first(computed, np.nan), np.where(c["_sized"], np.nan, trend))
@@ -62,6 +75,7 @@ def review(sheet: Sheet, p: Columns, load: str) -> None:
         own = c["_sized"] & ~sheet.has(name)
         # Only a moment can leave the lips in tension, with no distortional mode.
         lost = np.isnan(p[name]) & (True if mode == "local" else c["_lipped"] if load == "N" else p["_lost_d"])
+        sheet.refuse(own & lost & c["_angle"], f"an angle's local load hangs on its length; give L, or {name}")
         sheet.refuse(own & lost, f"no {mode} critical load was found; give {name}")
         solved = own & np.isfinite(p[f"L_cr{mode[0]}"])
         sheet.note(solved & ~p[f"_read_{mode[0]}"], f"{name} is the {mode} minimum of the finite strip curve")

@@ -1,5 +1,6 @@
 """The Bayesian design curve: for each group, the most economical parameters with γ_M* ≤ γ_M in all its subsets."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ from calib.data.table import Array
 from calib.rules.applied import resistances
 from calib.rules.model import Values
 from calib.stats.design_curve import Evaluate, Trial
+from calib.stats.subsets import Subset
 from calib.study.bayes.forecast import Forecast
 from calib.study.bayes.verdict import Judged
 from calib.study.family import Family, family
@@ -28,9 +30,10 @@ def record(forecast: Forecast, judged: list[Judged], ledger: Ledger) -> dict[int
         ]
         if not parts:
             continue
+        checked = [part.subset._replace(rows=part.rows) for part in parts]
         medians = forecast.at_medians(np.array(index))
-        design, exact, _ = f.search(_evaluator(f, parts), np.array([medians[name] for name in f.free]))
-        usage, slack = design.usage[: len(parts)], exact.usage[: len(parts)].max() < _SLACK  # the rest is its shape
+        design, exact, _ = f.search(partial(_evaluator, parts), checked, np.array([medians[name] for name in f.free]))
+        usage, slack = design.usage[: len(parts)], exact.usage[: len(parts)].max() < _SLACK
         status = "none is safe" if not design.safe else "not limited" if slack else "found"
         governing, known = parts[int(np.argmax(usage))].subset, case.member["slenderness"][own]
         row: dict[str, Any] = {"model": case.name, "group": group or None, "status": status, "kind": governing.kind}
@@ -46,8 +49,13 @@ def record(forecast: Forecast, judged: list[Judged], ledger: Ledger) -> dict[int
     return found
 
 
-def _evaluator(f: Family, parts: list[Judged]) -> Evaluate:
+def _evaluator(judged: list[Judged], f: Family, checked: list[Subset]) -> Evaluate:
     """Unlike Annex D's, this r_d does not depend on the candidate."""
+    named = {each.subset[:2]: each for each in judged}
+    parts = []
+    for subset in checked:
+        inside = np.isin((each := named[subset[:2]]).rows, subset.rows)
+        parts.append(each._replace(rows=each.rows[inside], r_d=each.r_d[inside]))
     rows = np.concatenate([each.rows for each in parts])
     limit = np.concatenate([each.r_d for each in parts]) * f.case.judge.target.gamma_m
     part = np.repeat(np.arange(len(parts)), [len(each.rows) for each in parts])
