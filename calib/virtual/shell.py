@@ -115,9 +115,8 @@ def _settle_imperfections(sheet: Sheet) -> Array:
     )
     t, half = np.where(c["_rhs"] | c["_chs"], g.t, g.tf), np.radians(g.angle) / 2
     leg = wall - (g.r_in + g.r_out) / 2 * (1 / np.tan(half) - np.cos(half))
-    facts = Facts(
-        _length(c), t, c["fy"], wall, outstand == 1, c["_chs"], g.b - t, leg, local, np.where(c["_angle"], sway, lowest)
-    )
+    lowest[c["_angle"]] = sway[c["_angle"]]
+    facts = Facts(_length(c), t, c["fy"], wall, outstand == 1, c["_chs"], g.b - t, leg, local, lowest)
     imperfections.settle(sheet, facts, lipped == 1)
     sheet.note(twists == 1, "The lowest global mode twists, so the bow has its shape")
     sheet.refuse(np.abs(c["bow"]) + np.abs(c["eccentricity"]) > facts.L / 2, "the bow or the eccentricity is over L/2")
@@ -236,4 +235,5 @@ MODEL = Model(
     ),
     step=0.05,  # a peak is found to about 0.1 %, and the mesh changes with the dimensions
     paths=partial(_paths, shell_runner.in_process),
+    travel="shortening",
 )

@@ -84,7 +84,7 @@ def of_walls(found: Buckles, mode: str, shape: Shape, line: Outline, length: flo
     fine = outline(shape, 4).nodes
     there = _carried(found.sharp, vector, fine)[0]
     most = int(np.argmax(np.abs(there) > (1 - 1e-6) * np.abs(there).max()))
-    inwards = np.sign((there[most] / (line.centroid - fine[most])).real) or 1.0
+    inwards = np.sign((there[most] * np.conj(line.centroid - fine[most])).real.round(9)) or 1.0
     moves, turns = _carried(
         found.sharp, vector * inwards * size * (-1) ** (count // 2) / np.abs(there).max(), line.nodes
     )
@@ -143,7 +143,7 @@ def shares(found: Buckles, line: Outline, moves: Points) -> dict[str, float]:
     basis, slopes = np.array([*rigid, *pure]), np.diff(moves, axis=0)
     matrix, right = (np.hstack([each[:, folds].real, each[:, folds].imag]).T for each in (basis, slopes))
     sizes = np.linalg.lstsq(matrix, right, rcond=None)[0].T
-    parts = {"global": sizes[:, : len(rigid)] @ basis[: len(rigid)]}
+    parts: dict[str, Points] = {"global": sizes[:, : len(rigid)] @ basis[: len(rigid)]}
     parts[DISTORTIONAL] = sizes @ basis - parts["global"]
     parts[LOCAL] = slopes - sizes @ basis
     weights = (

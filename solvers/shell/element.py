@@ -37,7 +37,7 @@ def shape_functions(points: Array) -> Array:
             [none, none, one, none, r, 2 * s, r * r, 2 * r * s],
             [none, one, none, 2 * r, s, none, 2 * r * s, s * s],
         )
-        return np.moveaxis([values, along, across], -1, 0)
+        return np.array([values, along, across]).transpose(2, 0, 1)
 
     return terms(*points.T) @ np.linalg.inv(terms(1.0 * ACROSS, 1.0 * ALONG)[:, 0])
 

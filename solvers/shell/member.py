@@ -24,6 +24,7 @@ from solvers.strip.shapes import Shape
 OK, NO_CONVERGENCE, NO_PEAK = path.OK, path.NO_CONVERGENCE, path.NO_PEAK
 FIXED, KNIFE_EDGE, BALL = range(3)  # about how many axes an end plate may turn
 _ROWS_A_WAVE, _LEAST_ROWS, _LONGEST = 2, 12, 0.75  # the last is an element's length over the section's size
+_BUCKLES = 1.5  # a wall whose critical stress is within this factor of the load gets one more row to a half-wave
 _MOST_STRAIN = 0.08  # the mean one. Beyond it, a law of small strains means little
 _NAMED, _LATERAL = 0.25, 2e-4  # a mode's share of the sideways movement; that movement's share of the shortening
 
@@ -119,7 +120,8 @@ def plan(m: Member) -> Plan:
         harmless = found.distortional.stress * m.E > 4 * m.fy or waves > 8
         counts[DISTORTIONAL] = _odd(waves) if harmless else max(round(waves), 1)
         half = counts[DISTORTIONAL] % 2 == 1
-    rows = max(_ROWS_A_WAVE * counts[LOCAL], m.length / (_LONGEST * max(m.shape.h, m.shape.b)), _LEAST_ROWS)
+    each = _ROWS_A_WAVE + (_BUCKLES * min(m.fy, stresses[0] * m.E) > local)
+    rows = max(each * counts[LOCAL], m.length / (_LONGEST * max(m.shape.h, m.shape.b)), _LEAST_ROWS)
     return Plan(
         *(line, found, across, local, stresses[0] * m.E, sway, sideways, twists),
         *(modes[0] if twists else np.array([-1.0, 0, 0]), counts, ceil(m.fineness * rows / (1 + half)), half),

@@ -22,7 +22,7 @@ class Wave(NamedTuple):
 
     moves: Points
     turns: Array
-    count: int  # half-waves
+    half_waves: int
     squared: bool = False
 
 
@@ -83,7 +83,7 @@ def bare(outline: Outline, length: float, rows: int, waves: Sequence[Wave] = (),
     z = np.linspace(length / 2 * half, length, 2 * rows + 1)[station]
     at, slope, twist = outline.nodes[place], np.zeros(len(z), dtype=complex), np.zeros(len(z))
     for wave in waves:
-        k, power = wave.count * np.pi / length, 1 + wave.squared
+        k, power = wave.half_waves * np.pi / length, 1 + wave.squared
         size, rise = np.sin(k * z) ** power, power * k * np.sin(k * z) ** (power - 1) * np.cos(k * z)
         at, slope, twist = (
             at + size * wave.moves[place],
@@ -98,7 +98,7 @@ def bare(outline: Outline, length: float, rows: int, waves: Sequence[Wave] = (),
     # Nothing resists a turn about the normal of a smooth wall, and nothing follows from it.
     free = np.ones((len(z) + 2, 6), dtype=bool)
     free[:-2, ABOUT_NORMAL], free[-2:] = outline.folds[place], False
-    x = np.vstack([np.column_stack([at.real, at.imag, z]), [[0, 0, 0], [0, 0, length]]])
+    x = np.column_stack([np.r_[at.real, 0, 0], np.r_[at.imag, 0, 0], np.r_[z, 0, length]])
     axes = np.concatenate([upright @ tilt.transpose(0, 2, 1), np.tile(np.eye(3)[[2, 0, 1]], (2, 1, 1))])
     return Mesh(x, elements, normals, axes, np.arange(len(x)), free, grid)
 

@@ -15,6 +15,7 @@ from solvers.strip.shapes import Shape
 
 WEB, FLANGE, LIP, BEND = range(4)  # the wall h, the wall b, and the rest
 _LEAST_RADIUS, _LEAST_FLAT = 0.25, 0.1  # × t
+_WIDE = 0.07  # of the widest wall: the chord of a bend
 _ACROSS_WIDEST, _AROUND = 4, 16  # elements
 
 
@@ -73,9 +74,11 @@ def outline(shape: Shape, fineness: float = 1.0) -> Outline:
     points, normals, kinds = [], [], []
     for start, end, turn, t, wall, side in pieces:
         usual = max(_ACROSS_WIDEST * abs(end - start) / widest, 1 if wall >= LIP or abs(end - start) < 2 * t else 2)
-        count = (
-            ceil(fineness * (_AROUND / 4 if shape.name == "chs" else abs(turn) / 1.6 if turn else usual) - 0.25) or 1
-        )
+        if turn:  # one element is too soft for a wide bend
+            usual = (
+                _AROUND / 4 if shape.name == "chs" else abs(turn) / (0.8 if abs(end - start) > _WIDE * widest else 1.6)
+            )
+        count = ceil(fineness * usual - 0.25) or 1
         share = (2 * np.arange(count)[:, None] + np.arange(3)) / (2 * count)
         heading = np.exp(1j * turn * (share - 0.5)) * (end - start) / abs(end - start)
         points.append(start + (end - start) * (np.expm1(1j * turn * share) / np.expm1(1j * turn) if turn else share))

@@ -11,6 +11,7 @@ from solvers.shell.structure import Structure
 OK, NO_CONVERGENCE, NO_PEAK = range(3)
 _FALL = 0.02  # the load must drop by this share for its highest value to be the peak
 _MISS = 0.004  # the most, of the load, that the peak may lie above the highest point. A smooth one has a quarter of it
+_GROWTH = 0.25  # the most that a step adds to the shortening. Plastic buckles grow too fast in longer ones
 _STEPS, _LEAST_STEP = 300, 1e-5
 
 
@@ -56,5 +57,6 @@ def follow(structure: Structure, guess: float, most: float, stride: float = 0.15
             outcome = OK if point.load < (1 - _FALL / 4) * peak.load else NO_PEAK
             break
         step *= 1.6 if point.iterations <= 4 else 1.0 if point.iterations <= 6 else 0.7
-        step = min(step, stride * max(guess, point.load) / max(abs(point.slope), 1e-9), 0.5 * trace[-1][0])
-    return Path(outcome, *np.transpose(trace), peak, point, iterations)
+        step = min(step, stride * max(guess, point.load) / max(abs(point.slope), 1e-9), _GROWTH * trace[-1][0])
+    shortenings, loads = np.transpose(trace)
+    return Path(outcome, shortenings, loads, peak, point, iterations)

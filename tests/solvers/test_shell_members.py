@@ -10,6 +10,7 @@ import pytest
 
 from solvers.materials import Multilinear, RambergOsgood
 from solvers.shell import equilibrium, linear, path, plasticity
+from solvers.shell.member import Member, critical_load
 from solvers.shell.mesh import Ends, Wave, column
 from solvers.shell.outline import BEND, FLANGE, LIP, WEB, outline
 from solvers.shell.structure import ELASTIC, Material, Structure
@@ -156,21 +157,15 @@ def test_a_stub_buckles_as_the_strips_do_if_its_walls_do_not_spread(radius):
     assert found / line.areas.sum() == pytest.approx(expected, rel=0.02)
 
 
-def too_soft(reason):
-    return pytest.param(1, marks=pytest.mark.xfail(reason=reason, raises=AssertionError, strict=True))
+def test_a_long_lipped_channel_buckles_locally_within_two_per_cent_of_the_strips():
+    """Clamped and 1 m long, it has 189.96 MPa by cufsm-rs-py. The mesh is the one that a member gets by default."""
+    own = Member(shape("lipped-channel", 73, 37, 15.5), 1000, E, NU, 250, Multilinear(), ends=0)
+    assert critical_load(own) / 174 == pytest.approx(189.96, rel=0.02)
 
 
-@pytest.mark.parametrize("fineness", [too_soft("the default mesh is 2.2 % low"), 2])
-def test_a_long_lipped_channel_buckles_locally_within_two_per_cent_of_the_strips(fineness):
-    """Clamped and 1 m long, it has 189.96 MPa by finite strips. These meshes have two rows to a half-wave."""
-    line = outline(shape("lipped-channel", 73, 37, 15.5), fineness)
-    assert critical(member(line, 1000, 17, half=True)) / line.areas.sum() == pytest.approx(189.96, rel=0.02)
-
-
-@pytest.mark.parametrize("fineness", [too_soft("one element to a bend is 3 % low"), 2])
-def test_a_flange_stiffened_by_a_bend_alone_is_within_two_per_cent_of_the_strips(fineness):
+def test_a_flange_stiffened_by_a_bend_alone_is_within_two_per_cent_of_the_strips():
     section = shape("lipped-channel", 100, 50, 6, 2, 5)
-    line, expected = outline(section, fineness), curve.member(cut(section, E, NU), [400], True).factors[0]
+    line, expected = outline(section), curve.member(cut(section, E, NU), [400], True).factors[0]
     assert critical(member(line, 400, 12)) / line.areas.sum() == pytest.approx(expected, rel=0.02)
 
 
