@@ -1,7 +1,6 @@
 """The Python verbs. Tables go in and come out in kN, MPa and mm."""
 
 import logging
-import sys
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -16,7 +15,7 @@ from calib.study.coupon import analyse
 from calib.study.explaining import explained
 from calib.study.results import Results
 from calib.study.spec import Study
-from calib.virtual.runner import Resources, resources
+from calib.virtual.runner import Resources, is_watched, resources
 
 __all__ = ["Results", "coupon", "evaluate", "predict", "read", "run", "signature"]
 
@@ -41,18 +40,23 @@ def predict(
     parameters: Mapping[str, float] | None = None,
     path: bool = False,
     explain: str | None = None,
+    out: str | Path | None = None,
     **reading: Any,
 ) -> pd.DataFrame:
     """Each row's resistance with no partial factor, its intermediate values and its `status`.
 
     `model` is a model's name, a formula, or a function of columns and parameters in N and mm.
-    With `path`, a solver gives the points of each row's load-deflection path instead.
+    With `path`, a solver gives the points of each row's path instead: `fibre` its deflection, `shell` its shortening.
     With `explain`, a specimen's id, the rows are the steps of its calculation sheet.
+    With `out`, the report and results.json are written to that folder.
     """
-    study = brief.study(data, reading, model, parameters, path)
+    study = brief.prediction(data, reading, model, parameters, path, explain, out)
     if explain is not None:
         return _with_notes(explained(study, explain, Path()), "explanation")
-    return _with_notes(running.run_study(study, Path(), for_report=False), "paths" if path else "predictions")
+    results = running.run_study(study, Path(), False, Resources(progress=is_watched()))
+    if out:
+        output.write(results, Path(out))
+    return _with_notes(results, "paths" if path else "predictions")
 
 
 def evaluate(
@@ -86,9 +90,7 @@ def run(
 
     Campaigns are kept in the file `store`, or else in `out`. `scheduler` is the address of a Dask cluster for them.
     """
-    using = resources(
-        store, out, scheduler, progress=bool(sys.stderr and sys.stderr.isatty()) or "ipykernel" in sys.modules
-    )
+    using = resources(store, out, scheduler, progress=is_watched())
     return _finish(*loading.load(study, allow_python), out, True, using)
 
 
@@ -148,7 +150,7 @@ def signature(
 def _finish(
     study: Study, folder: Path, out: str | Path | None, for_report: bool, using: Resources | None = None
 ) -> Results:
-    results = running.run_study(study, folder, for_report, using)
+    results = running.run_study(study, folder, for_report, using or Resources(progress=is_watched()))
     if out:
         output.write(results, Path(out))
     _warn(results)

@@ -97,6 +97,7 @@ def evaluate(
     """Judge a rule by EN 1990 Annex D and AISI S100 chapter K."""
     from calib.cli import printing
     from calib.study import brief, running
+    from calib.virtual.runner import Resources
 
     options = o.reading(map_, set_, unit, where, sheet, decimal)
     options |= {
@@ -107,7 +108,7 @@ def evaluate(
         "prior_v_r": prior_v_r,
     }
     study = brief.evaluation(data, model, o.parameters(param), None, fit, 1, options)
-    results = running.run_study(study, Path(), for_report=bool(out))
+    results = running.run_study(study, Path(), bool(out), Resources(progress=True))
     printing.verdict(results, Path(out) if out else None, json, with_tables=True)
 
 
@@ -116,10 +117,11 @@ def predict(
     data: o.Data,
     model: o.Model = None,
     param: o.Param = None,
-    path: Annotated[bool, Option("--path", help="Give a solver's load-deflection paths too.")] = False,
+    path: Annotated[bool, Option("--path", help="Give a solver's load paths too.")] = False,
     explain: Annotated[
         str | None, Option("--explain", metavar="ID", help="Give this specimen's calculation sheet.")
     ] = None,
+    out: o.Out = None,
     map_: o.Map = None,
     set_: o.Set = None,
     unit: o.Unit = None,
@@ -131,10 +133,13 @@ def predict(
     """Give each row's resistance, with its intermediate values."""
     from calib.cli import printing
     from calib.study import brief, running
+    from calib.virtual.runner import Resources
 
-    study = brief.study(data, o.reading(map_, set_, unit, where, sheet, decimal), model, o.parameters(param), path)
+    reading = o.reading(map_, set_, unit, where, sheet, decimal)
+    study = brief.prediction(data, reading, model, o.parameters(param), path, explain, out)
     if explain is None:
-        printing.predictions(running.run_study(study, Path(), for_report=False), json)
+        results = running.run_study(study, Path(), False, Resources(progress=True))
+        printing.predictions(results, Path(out) if out else None, json)
     else:
         from calib.study.explaining import explained
 

@@ -11,11 +11,15 @@ from calib.study.results import Results, json_chunks, records
 _MOST_FINDINGS = 5  # of each kind
 
 
-def verdict(results: Results, folder: Path | None, json: bool, with_tables: bool) -> None:
+def _write(results: Results, folder: Path | None) -> None:
     if folder:
         from calib.report import output
 
         output.write(results, folder)
+
+
+def verdict(results: Results, folder: Path | None, json: bool, with_tables: bool) -> None:
+    _write(results, folder)
     _notes(results, ("data", "model", "variables", "target", "fit") if with_tables else ())
     if json:
         emit(json_chunks(results))
@@ -51,16 +55,25 @@ def _tables(results: Results, with_tables: bool) -> None:
         show(tables.aisi(results["aisi"], "AISI S100-16 K2.1.1"))
 
 
-def predictions(results: Results, json: bool) -> None:
+def predictions(results: Results, folder: Path | None, json: bool) -> None:
+    _write(results, folder)
     _notes(results, ("data", "model"))
     if json:
         emit(json_chunks(results))
-        return
+    else:
+        _predicted(results)
+    if folder:
+        aside(f"Report: {folder / 'report.html'}")
+
+
+def _predicted(results: Results) -> None:
     units = f"{results.provenance['load_unit']}, MPa and mm"
     caption = f"{results['models']['model'][0]}: resistances at each row's own values, with no partial factor ({units})"
     show(grid(caption, results["predictions"].drop(columns=["model", "specimen"])))
     if "paths" in results:
         caption = "Load-deflection paths: the load in kN, and the deflection at midspan in mm, without the bow"
+        if "shortening" in results["paths"]:
+            caption = "Load-shortening paths: the load in kN, and the shortening between the ends in mm"
         show(grid(caption, results["paths"].drop(columns=["model", "specimen"])))
 
 

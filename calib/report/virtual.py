@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from calib.errors import count
+from calib.report import shell
 from calib.report.canvas import COLOURS, MARKERS, canvas
 from calib.report.document import Block, Figure, Figures, Grid, Heading, Paragraph, Statement, grid
 from calib.report.tables import KINDS, Layout, rows_of
@@ -88,8 +89,9 @@ def solver_error(rows: pd.DataFrame) -> Grid:
 def solver_blocks(results: Results, model: str) -> Iterator[Block]:
     if len(rows := rows_of(results, "solver_error", model)):
         yield from (Heading(f"The {'shell ' * (model == 'shell')}solver's own error", 3), solver_error(rows))
-    if len(rows := rows_of(results, "paths", model)):
+    if "deflection" in (rows := rows_of(results, "paths", model)) and rows["deflection"].notna().any():
         yield Figures([_paths(rows)])
+    yield from shell.blocks(results, "model", model)
 
 
 def sensitivity_blocks(results: Results, model: str) -> Iterator[Block]:
@@ -136,6 +138,8 @@ def campaign_blocks(results: Results) -> Iterator[Block]:
     if "load_sensitivity" in results:
         groups = results["load_sensitivity"].groupby(["campaign", "setting"], sort=False)
         yield Figures([_changes(rows, campaign, setting) for (campaign, setting), rows in groups])
+    for campaign in results["campaigns"]["campaign"]:
+        yield from shell.blocks(results, "campaign", campaign)
 
 
 def _spread(rows: pd.DataFrame, with_shells: bool) -> Figure:

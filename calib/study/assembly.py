@@ -61,7 +61,8 @@ def audited_table(study: Study, folder: Path, ledger: Ledger) -> tuple[Table, pd
 def _bends(rule: str, table: Table) -> bool:
     """In a table without loads, the model says whether it gives a moment, or else the other columns do."""
     model = catalogue.named(rule)
-    moments, forces = (any(f"{load}_{key}" in table for key in ("y", "cr", "crl", "crd")) for load in "MN")
+    names = {name.replace("_", "") for name in table.names}
+    moments, forces = (any(load + key in names for key in ("y", "cr", "cre", "crl", "crd")) for load in "MN")
     return model.gives == MOMENT or bool(model.for_beams and moments and not forces)
 
 
@@ -152,8 +153,8 @@ def record_model(applied: Applied, spec: ModelSpec, ledger: Ledger) -> None:
 
 def _record_paths(applied: Applied, ledger: Ledger) -> None:
     assert applied.model.paths is not None
-    table = applied.table
-    ledger.add_frame("paths", pd.DataFrame({"model": "", "id": "", "specimen": 0, "load": 0.0, "deflection": 0.0}, []))
+    table, travel = applied.table, applied.model.travel
+    ledger.add_frame("paths", pd.DataFrame({"model": "", "id": "", "specimen": 0, "load": 0.0, travel: 0.0}, []))
     for row, loads, deflections in sorted(applied.model.paths(applied.columns, applied.sheet.ok), key=lambda p: p[0]):
         names = {"model": applied.name, "id": table["id"][row], "specimen": table.frame.index[row]}
-        ledger.add_frame("paths", pd.DataFrame(names | {"load": loads / 1e3, "deflection": deflections}))
+        ledger.add_frame("paths", pd.DataFrame(names | {"load": loads / 1e3, travel: deflections}))

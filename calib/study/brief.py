@@ -26,6 +26,15 @@ def study(
     return validated(content)
 
 
+def prediction(
+    data: Any, reading: Mapping[str, Any], model: Any, parameters: Any, path: bool, explain: Any, out: Any
+) -> Study:
+    if out and explain is not None:
+        raise InputError("A calculation sheet has no report. Give either --explain or --out (`explain` or `out`).")
+    titled: dict[str, Any] = {"title": "Predicted resistances"} if out else {}
+    return study(data, reading, model, parameters, path, **titled)
+
+
 def evaluation(
     data: Any,
     model: Any,

@@ -7,7 +7,7 @@ import numpy as np
 from calib.data.cells import text_of
 from calib.errors import InputError, suggest
 from calib.rules import explanation
-from calib.study import assembly
+from calib.study import assembly, shell_cost
 from calib.study.ledger import Ledger
 from calib.study.results import Results
 from calib.study.spec import Study
@@ -24,7 +24,8 @@ def explained(study: Study, specimen: object, folder: Path) -> Results:
         raise InputError(f"{table.place(rows[1])}: '{name}' is the id of {len(rows)} rows. Pick one with --where.")
     [spec] = assembly.model_specs(study, table).values()
     # All rows first, so that a gap in this one is not taken for a missing column.
-    status = assembly.applied_model(spec, table, findings, folder, [], shells)[0].sheet.status[rows[0]]
+    among = table.take(table["id"] == name) if shell_cost.is_shell(spec) else table  # but not at seconds each
+    [status] = assembly.applied_model(spec, among, findings, folder, [], shells)[0].sheet.status[among["id"] == name]
     if status != "ok":
         raise InputError(f"{table.place(rows[0])}: {spec.label} gives no prediction for {name}: {status}.")
     applied, _ = assembly.applied_model(spec, table.take(table["id"] == name), findings, folder, [], shells)

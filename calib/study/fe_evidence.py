@@ -1,10 +1,11 @@
 """What FE results may be trusted for: the FE model's error against tests, and a verdict's sensitivity to it."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 import numpy as np
 
 from calib.data.findings import gather
+from calib.data.schema import squash
 from calib.data.table import FILE, ROW, Array, Table
 from calib.errors import InputError, count, listing
 from calib.rules.applied import Applied, apply
@@ -16,13 +17,15 @@ from calib.study.campaigns.running import Campaign
 from calib.study.case import Case
 from calib.study.ledger import Ledger
 from calib.study.spec import AnnexDSpec
-from calib.virtual import fibre, shell
+from calib.virtual import fibre, imperfections, shell
 from calib.virtual.shell_runner import Analyses
 
 NEAR = 0.2  # in slenderness
 
 
-def fe_error(table: Table, spec: AnnexDSpec, ledger: Ledger, shells: Analyses | None = None) -> FeError | None:
+def fe_error(
+    table: Table, spec: AnnexDSpec, ledger: Ledger, shells: Analyses | None = None, campaigns: Sequence[Campaign] = ()
+) -> FeError | None:
     """As stated; or from a column of FE results on the test rows; or from the campaigns' solver, run on the tests.
 
     Without `shells`, the error is wanted for the fibre solver.
@@ -43,7 +46,8 @@ def fe_error(table: Table, spec: AnnexDSpec, ledger: Ledger, shells: Analyses | 
     if fe is None:
         members = table.take(virtual & np.isfinite(table["resistance"]))
         solver = shell.solved_by(shells.solve) if shells and "shell" in solvers else fibre.MODEL
-        return of_solver(table, members, ledger, solver=solver) if virtual.any() and not mixed else None
+        own = {name for campaign in campaigns for name in campaign.amplitudes}
+        return of_solver(table, members, ledger, solver=solver, own=own) if virtual.any() and not mixed else None
     if fe.column is None:
         assert fe.bias is not None and fe.cov is not None and fe.n is not None
         return FeError(fe.bias, fe.cov, fe.n)
@@ -80,9 +84,17 @@ def _of_column(table: Table, column: str, tests: Array) -> FeError:
 
 
 def of_solver(
-    table: Table, members: Table, ledger: Ledger, key: str = "fe_model", solver: Model = fibre.MODEL
+    table: Table,
+    members: Table,
+    ledger: Ledger,
+    key: str = "fe_model",
+    solver: Model = fibre.MODEL,
+    own: Collection[str] = (),
 ) -> FeError | None:
-    """The solver's error on the table's tests, as far as it holds for these members."""
+    """The solver's error on the table's tests, as far as it holds for these members.
+
+    `own` names the imperfections that they take from no preset.
+    """
     tests = _tests(table)
     for rows, why in [
         (~table.flag("measured"), "have only nominal properties"),  # their overstrength would pass for a bias
@@ -111,7 +123,7 @@ def of_solver(
     ledger.assume("virtual", *(f"The solver on the tests: {note}" for note in sheet.notes))
     findings = gather(sheet.findings)
     ledger.warn_by("virtual", findings[findings["severity"] == "warning"], ["check"], "The solver on", "test")
-    if unlike := _differences(members, applied):
+    if unlike := _differences(members, applied, own):
         bias = f"a bias of 1 in place of their {error.bias:.3f}" if error.bias > 1 else "their bias"
         ledger.warn(
             "virtual",
@@ -122,7 +134,7 @@ def of_solver(
     return error
 
 
-def _differences(members: Table, tests: Applied) -> list[str]:
+def _differences(members: Table, tests: Applied, own: Collection[str]) -> list[str]:
     """Why strength that the tests show beyond the solver's might not be there in the members."""
     ok = tests.sheet.ok
     found = [
@@ -133,10 +145,28 @@ def _differences(members: Table, tests: Applied) -> list[str]:
     tested, wanted = tests.prepared["slenderness"][ok], bare_links(members)["slenderness"]
     if wanted.min() < tested.min() - NEAR or wanted.max() > tested.max() + NEAR:
         found.append(f"they cover only λ = {tested.min():.2f} to {tested.max():.2f}")
+    if tests.model.name == "shell":
+        return [*found, *_shell_differences(members, tests, own)]
     straighter = np.abs(members["bow"]) < 0.99 * members["L"] / fibre.BOW.value
     if straighter.any() and np.isnan(tests.table.numbers("bow")[ok]).any():
         found.append(f"their bow is taken as L/{fibre.BOW.value:g}, so the gain from a smaller one would count twice")
     return found
+
+
+def _shell_differences(members: Table, tests: Applied, own: Collection[str]) -> Iterator[str]:
+    """The tests' bias holds whatever their model assumed or left out. It carries over only if the members' does too."""
+    ok, c = tests.sheet.ok, tests.sheet.columns
+    tested = {part for mode in tests.model.details(tests.prepared, {})["governs"][ok] for part in mode.split("-")}
+    if untested := {mode.split("-")[0] for mode in members.text("mode")} - tested:
+        yield f"none has the failure mode {listing(sorted(untested))}"
+    theirs = {squash(preset or imperfections.USUAL) for preset in members.text("imperfections")}
+    for name in imperfections.NAMES:
+        assumed = ok & np.isnan(tests.table.numbers(name)) & (c[name] != 0)
+        presets = {squash(preset or imperfections.USUAL) for preset in c["_preset"][assumed]}
+        if presets and (name in own or presets != theirs):
+            yield f"their {name} imperfection is assumed, and not as the members' is"
+    if np.isfinite(members.numbers("fy_corner")).any() and np.isnan(c["fy_corner"][ok]).any():
+        yield "they have no fy_corner, so the gain from stronger bends would count twice"
 
 
 def record_solver_error(

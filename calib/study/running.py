@@ -24,6 +24,8 @@ from calib.study import (
     freedom,
     informed,
     modes,
+    pictures,
+    shell_cost,
 )
 from calib.study.annex_a import running as annex_a
 from calib.study.campaigns.running import Campaign, run_campaigns
@@ -51,10 +53,12 @@ def audit_only(study: Study, folder: Path) -> Results:
 def run_study(study: Study, folder: Path, for_report: bool, using: Resources | None = None) -> Results:
     """The diagnostics and the plotted curves are made only `for_report`: statsmodels is slow to load."""
     ledger = Ledger()
+    shell_cost.refuse_sweeps(study)
     shells = Analyses(using, lambda message: ledger.warn("virtual", message))
     table, findings, made = _rows(study, folder, shells, ledger)
     specs = assembly.model_specs(study, table)
     free = freedom.free_parameters(study, specs)
+    shell_cost.announce(study, specs, table, shells)
     models, unset = {}, {}
     for label, spec in specs.items():
         models[label], unset[label] = assembly.applied_model(spec, table, findings, folder, free[label], shells)
@@ -63,7 +67,7 @@ def run_study(study: Study, folder: Path, for_report: bool, using: Resources | N
     if study.annex_d:
         evaluation.run_properties(table, study.annex_d, ledger)
     if models and (study.annex_d or study.aisi or study.calibrates):
-        cases = _cases(study, table, specs, models, shells, ledger)
+        cases = _cases(study, table, specs, models, made, shells, ledger)
         fitted = informed.without_idle(study, cases, ledger)
         free = freedom.free_parameters(fitted, specs)
         unset = {label: [name for name in names if name in free[label]] for label, names in unset.items()}
@@ -80,7 +84,7 @@ def run_study(study: Study, folder: Path, for_report: bool, using: Resources | N
         _designs(study, Context(study, table, folder, ledger, specs, found))
     for label, applied in models.items():
         assembly.record_model(applied, specs[label], ledger)
-    return ledger.results(study, table)
+    return pictures.attached(ledger.results(study, table), models.values(), [each.gallery for each in made])
 
 
 def _designs(study: Study, context: Context) -> None:
@@ -111,12 +115,13 @@ def _cases(
     table: Table,
     specs: dict[str, ModelSpec],
     models: dict[str, Applied],
+    made: list[Campaign],
     shells: Analyses,
     ledger: Ledger,
 ) -> dict[str, Case]:
     spec = study.annex_d or AnnexDSpec()
     case.require_loads(table)
-    fe = fe_evidence.fe_error(table, spec, ledger, shells)
+    fe = fe_evidence.fe_error(table, spec, ledger, shells, made)
     cases = {}
     for label, gamma_m in _partial_factors(study, specs, models, ledger).items():
         cases[label] = case.build(models[label], study, gamma_m, fe)

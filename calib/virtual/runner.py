@@ -1,5 +1,6 @@
 """Solving a campaign's columns: those that the store lacks, in chunks, here or on a cluster."""
 
+import sys
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
@@ -34,6 +35,11 @@ def resources(store: str | Path | None, out: str | Path | None, scheduler: str |
     if store and Path(store).suffix != ".sqlite":  # a file that is not a store would be set aside as damaged
         raise InputError(f"{store}: a store's name ends in .sqlite. Give one such as {STORE_NAME}.")
     return Resources(Path(store) if store else Path(out, STORE_NAME) if out else None, scheduler, progress)
+
+
+def is_watched() -> bool:
+    """A Python call shows its progress only on a terminal or in a notebook."""
+    return bool(sys.stderr and sys.stderr.isatty()) or "ipykernel" in sys.modules
 
 
 def solve(work: list[Batch], label: str, store: Store | None, using: Resources) -> list[Peaks]:
@@ -77,7 +83,7 @@ def _task(number: int, batch: Batch, version: str) -> tuple[int, Array]:
 def require_version(wanted: str, own: str) -> None:
     """On a worker."""
     if wanted != own:
-        raise ComputationError(f"it has solver version {own}, and this calib has {wanted}")
+        raise ComputationError(f"a worker has solver version {own}, and this calib has {wanted}")
 
 
 def finishing(

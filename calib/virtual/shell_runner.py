@@ -1,6 +1,7 @@
 """Solving shell models, each once: from memory, from the store, or else on this machine's cores or a cluster."""
 
 import io
+import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, nullcontext
@@ -43,6 +44,11 @@ class Analyses:
             with closing(Store(self.using.store, self._warn)) if self.using.store else nullcontext() as store:
                 self._fetch(new, label, store)
         return [self._known[key] for key in keys]
+
+    def tell(self, message: str) -> None:
+        """Where progress is shown."""
+        if self.using.progress:
+            print("".join(filter(str.isprintable, message)), file=sys.stderr)
 
     def _fetch(self, new: dict[bytes, "Member"], label: str, store: Store | None) -> None:
         from solvers.shell.member import version

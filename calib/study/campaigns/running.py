@@ -21,6 +21,7 @@ from calib.study.campaigns.draft import PRESET, Draft
 from calib.study.campaigns.members import Members, members
 from calib.study.campaigns.spec import CampaignSpec
 from calib.study.ledger import Ledger
+from calib.study.pictures import Gallery, gallery
 from calib.study.spec import Study
 from calib.virtual import fibre, imperfections, runner, scope, shell
 from calib.virtual.shell_runner import Analyses
@@ -47,6 +48,8 @@ class Campaign:
     random: dict[str, tuple[Array, Array]]  # basic variable → its mean over nominal and CoV, row by row
     imperfections: str  # what the statistics may make of them, as a sentence
     variants: list[Variant]
+    amplitudes: list[str]  # the imperfections that it gives itself, and so takes from no preset
+    gallery: Gallery | None
 
 
 def run_campaigns(study: Study, data: Table | None, folder: Path, shells: Analyses, ledger: Ledger) -> list[Campaign]:
@@ -87,7 +90,8 @@ def _run(
     draft = plan.draft
     applied = solve(draft, name)
     variants = []
-    if spec.sensitivity.imperfections and (own := [key for key in imperfections.NAMES if key in draft.columns]):
+    own = [key for key in imperfections.NAMES if key in draft.columns]
+    if spec.sensitivity.imperfections and own:
         message = f"“{name}” gives its own {listing(own)}, which no preset of its sensitivity changes."
         ledger.warn("virtual", message)
     for setting, values in spec.sensitivity:
@@ -121,7 +125,7 @@ def _run(
     ledger.add("campaigns", _summary(spec, name, plan, applied) | {"imperfections": kind, "meaning": meaning})
     chi = applied.predicted / applied.prepared["N_y"]
     ledger.add_frame("campaign_curves", _by_slenderness(applied, "chi", chi, campaign=name))
-    return Campaign(name, table, plan.random, meaning, variants)
+    return Campaign(name, table, plan.random, meaning, variants, own, gallery(applied, "campaign", name))
 
 
 def _record_caveats(label: str, applied: Applied, rows: Array, ledger: Ledger, known: Applied | None = None) -> None:
