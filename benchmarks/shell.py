@@ -19,7 +19,7 @@ E, NU, PROOF, EXPONENT = 200e3, 0.3, 250.0, 10  # Ramberg-Osgood
 WEB, FLANGE, LIP, T, LENGTH = 72.0, 36.0, 15.0, 1.0, 1000.0  # on the centre line, with sharp corners
 HALF_WAVES, WEB_BULGE, FLANGE_BULGE = 17, 0.1, 0.03  # the web bulges outwards where the flanges bulge inwards
 # The fineness across the section, and the rows of elements to a half-wave.
-DEFAULT, DOUBLED, CALCULIX = (1, 2), (2, 4), {"coarse": (1, 3), "fine": (2, 5)}
+DEFAULT, DOUBLED, CALCULIX = (1, 3), (2, 6), {"coarse": (1, 3), "fine": (2, 5)}
 INCREMENT, SHORTENING, FALL, PATIENCE = 0.1, 3.0, 0.01, 1200  # of CalculiX: mm, mm, of the peak, and seconds
 TARGET_RATIO, TARGET_MB = 15, 1000
 
@@ -36,7 +36,7 @@ def channel(fineness: int, rows: int, half: bool = False):
     moves = -WEB_BULGE * np.sin(np.pi * y / WEB) * np.isclose(x, 0)
     moves = moves + 1j * FLANGE_BULGE * np.sin(np.pi * x / FLANGE) * (1.0 * np.isclose(y, 0) - np.isclose(y, WEB))
     waves = [mesh.Wave(moves, 0 * x, HALF_WAVES)]
-    return line, mesh.column(line, LENGTH, HALF_WAVES * rows // (1 + half), waves, mesh.Ends(), half)
+    return line, mesh.column(line, LENGTH, -(-HALF_WAVES * rows // (1 + half)), waves, mesh.Ends(), half)
 
 
 def ours(fineness: int, rows: int, half: bool) -> tuple[int, float, float]:

@@ -1,7 +1,7 @@
 """The strip solver's pure modes at the nodes of an outline: the shapes of imperfections, and of failure."""
 
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -143,7 +143,7 @@ def shares(found: Buckles, line: Outline, moves: Points) -> dict[str, float]:
     basis, slopes = np.array([*rigid, *pure]), np.diff(moves, axis=0)
     matrix, right = (np.hstack([each[:, folds].real, each[:, folds].imag]).T for each in (basis, slopes))
     sizes = np.linalg.lstsq(matrix, right, rcond=None)[0].T
-    parts: dict[str, Points] = {"global": sizes[:, : len(rigid)] @ basis[: len(rigid)]}
+    parts: dict[str, Any] = {"global": sizes[:, : len(rigid)] @ basis[: len(rigid)]}
     parts[DISTORTIONAL] = sizes @ basis - parts["global"]
     parts[LOCAL] = slopes - sizes @ basis
     weights = (

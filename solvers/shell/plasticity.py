@@ -18,7 +18,7 @@ def hardening(law: Law, E: float, fy: float) -> Array:
     """[point, (plastic strain, stress, the slope onwards, the work so far)], straight between the points."""
     start, *cubic = pieces(law, np.array([E]), np.array([fy]))[0].T
     beyond = np.outer(np.diff(start), [0] if isinstance(law, Multilinear) else _SHARES)
-    stress = np.r_[sum(c[:-1, None] * beyond**power for power, c in enumerate(cubic)).ravel(), cubic[0][-1]]
+    stress = np.r_[np.ravel(sum(c[:-1, None] * beyond**power for power, c in enumerate(cubic))), cubic[0][-1]]
     plastic = (np.r_[(start[:-1, None] + beyond).ravel(), start[-1]] - stress) * fy / E
     first = max(int(np.argmax(np.r_[plastic, 1] > _FIRST_YIELD)) - 1, 1)
     plastic, stress = np.r_[0, plastic[first + 1 :]], fy * stress[first:]
@@ -31,7 +31,7 @@ def hardening(law: Law, E: float, fy: float) -> Array:
 
 
 def layers(count: int) -> Array:
-    """[layer, (its height over t, its share of t)] by Simpson's rule, which has the plastic moment of 5 or 9 exactly."""
+    """[layer, (its height over t, its share of t)] by Simpson's rule. With 5 or 9, the plastic moment is exact."""
     shares = np.r_[1, np.tile([4, 2], count // 2)[:-1], 1]
     return np.column_stack([np.linspace(-0.5, 0.5, count), shares / shares.sum()])
 
@@ -88,8 +88,8 @@ def respond(
 ) -> float:
     """The stresses and the consistent tangent, times each point's area. Returns the stored and dissipated energy.
 
-    Transverse shear stays elastic. `before` and `after` are [element, point,
-    layer, (three plastic strains, and their accumulated size)]. `elastic` is the share of the elastic moduli in `moduli`.
+    Transverse shear stays elastic. `before` and `after` are [element, point, layer, (three plastic strains, and their
+    accumulated size)]. `elastic` is the share of the elastic moduli in `moduli`.
     """
     bulk, G, energy = E / (2 - 2 * nu), E / (2 + 2 * nu), 0.0
     C = np.empty((3, 3))
