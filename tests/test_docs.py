@@ -17,13 +17,9 @@ def blocks(page, language):
 
 def test_the_readme(cli, write, capsys):
     write(blocks("README.md", "csv")[0])
-    lines = "".join(
-        blocks("README.md", "sh")
-        + blocks("docs/fibre.md", "sh")
-        + blocks("docs/cold-formed.md", "sh")
-        + blocks("docs/dsm.md", "sh")
-    ).splitlines()
-    assert [cli(*shlex.split(line)[1:]).status for line in lines if line.startswith("calib ")] == [0] * 11
+    pages = "README.md", *(f"docs/{name}.md" for name in ("fibre", "cold-formed", "dsm", "shell"))
+    lines = "".join(block for page in pages for block in blocks(page, "sh")).splitlines()
+    assert [cli(*shlex.split(line)[1:]).status for line in lines if line.startswith("calib ")] == [0] * 12
     exec(blocks("README.md", "python")[0], {})
     assert "gamma_m_star" in capsys.readouterr().out
 
