@@ -1,6 +1,6 @@
 """The shell solver against tests, other FE models and calib's other solvers: python benchmarks/shell_validation.py
 
-It takes about ten minutes on two cores, and writes docs/shell-validation.md.
+It takes about twenty minutes on two cores, and writes docs/shell-validation.md.
 """
 
 import logging
@@ -63,7 +63,7 @@ def random_members(n: int) -> pd.DataFrame:
 
 def line(what: str, ratios: pd.Series | np.ndarray) -> str:
     r = pd.Series(ratios)
-    counted = f"{r.count()}" + f" of {len(r)}" * (r.count() < len(r))
+    counted = f"{r.count()}" + f" of {len(r)}" * bool(r.count() < len(r))
     print(row := f"| {what} | {counted} | {r.mean():.3f} | {r.std() / r.mean():.3f} | {r.min():.3f} to {r.max():.3f} |")
     return row
 
@@ -84,7 +84,7 @@ def main() -> None:
     angles, tests = {"law": S650, "imperfections": "dolezal-en"}, "kind == 'test'"
     stocky, random = pd.DataFrame([STOCKY | own for own in COLUMNS]), random_members(200)
     loads = calib.predict(random, "shell")
-    some = random[random["L"] < 7 * random["h"]].head(30)
+    some = random[random["L"] < 7 * random["h"]].head(20)
     rows = [
         line(
             "Doležal and Podgayskyy's tests, with their law and their set en", results("dolezal-2014", tests, **angles)

@@ -19,6 +19,7 @@ from calib.virtual import fibre, imperfections, laws, patterns, shell_runner, wo
 from calib.virtual.fibre import NOT_CONVERGED
 from calib.virtual.imperfections import Facts
 from calib.virtual.scope import OUTSIDE
+from solvers import open_sections
 
 if TYPE_CHECKING:
     from solvers.shell.member import Member, Result
@@ -26,7 +27,10 @@ if TYPE_CHECKING:
 Solver = Callable[[list["Member"]], list["Result"]]
 MOST_MEGABYTES = 400.0  # of one tangent
 RESULTS = "_results"  # among the prepared columns: each row's `Result`, or None
-_UNREAD = ("A", "I", "A_eff", "N_y", "N_cr", "slenderness")
+_UNREAD = ("A", "I", "A_eff", "N_y", "N_cr", "N_crl", "N_crd", "slenderness")
+_FEW_WAVES = 6  # local half-waves, below which their number and their direction matter
+_FAR = 8.0  # × fy: a global mode with a higher critical stress plays no part
+_MOST_RESIDUAL = 1.05  # × fy. Equilibrium on a coarse mesh can lift a weld's stress a little
 _THICKEST = 4.0  # the least size of a section over its thickness
 
 
@@ -48,13 +52,11 @@ def _settle(solver: Solver, sheet: Sheet, parameters: Values) -> None:
     c["_fineness"] = first(model_columns.read(sheet, "fineness", most=4.0), 1.0)
     sheet.refuse(c["_fineness"] < 0.75, "a fineness below 0.75 is too coarse to trust")
     imperfections.read(sheet)
-    assumed = {name: ~sheet.has(name) for name in ("bow", "distortional")}
-    with shell_runner.one_thread():
-        twists = _settle_imperfections(sheet)
+    assumed = {name: ~sheet.has(name) for name in imperfections.NAMES}
+    c["_fewer_waves"], c["_twisted"] = np.zeros((2, len(sheet.ok)), dtype=bool)
+    short, twists = _settle_imperfections(sheet, assumed)
     c["_ok"] = sheet.ok
-    one_sided = c["_open"] & ~c["_z"] & ~twists & ~c["_major"]
-    _turn(solver, sheet, "bow", assumed["bow"] & (one_sided | (c["eccentricity"] != 0)))
-    _turn(solver, sheet, "distortional", assumed["distortional"])
+    _choose_worst(solver, sheet, assumed, short, twists)
 
 
 def _settle_section(sheet: Sheet) -> None:
@@ -67,7 +69,7 @@ def _settle_section(sheet: Sheet) -> None:
     size = np.where(c["_chs"], g.d, np.fmax(g.h, g.b))
     sheet.refuse(size < _THICKEST * thickness, f"{OUTSIDE}: the walls are too thick for shells; use fibre")
     corner = model_columns.read(sheet, "fy_corner") / c["fy"]
-    sheet.refuse((corner < 0.8) | (corner > 3), "fy_corner must be from 0.8 to 3 times fy")
+    sheet.refuse((corner < 0.8) | (corner > 3), "fy_corner must be from 0.8 to 3 times fy; check its unit")
     bends = (c["_rhs"] | c["_open"]) & (g.r_out > 0)
     sheet.flag(np.isfinite(corner) & ~bends, "unread column", "The section has no bends, so fy_corner has no effect.")
     sheet.note(bends & np.isnan(corner), "No fy_corner is given: the bends have the strength of the flats")
@@ -94,20 +96,22 @@ def _length(c: Columns) -> Array:
     return first(c["L_cr"] * np.where(c["_fixed"], 2, 1), c["L"])
 
 
-def _settle_imperfections(sheet: Sheet) -> Array:
-    """Also refuses what the mesh rules out. Returns the rows whose bow takes a mode with twist."""
-    from solvers.shell import buckles
+def _settle_imperfections(sheet: Sheet, assumed: Columns) -> tuple[Array, Array]:
+    """Also refuses what the mesh rules out. Returns the rows with few local half-waves, and those that may twist."""
+    from solvers.shell import buckles, residual
     from solvers.shell import member as solver
 
     c, g = sheet.columns, section.geometry(sheet.columns)
     blank = {name: np.zeros(len(g.t)) for name in imperfections.NAMES}
-    found = np.full((9, len(g.t)), np.nan)
+    found = np.full((11, len(g.t)), np.nan)
     for row, m in members(c | blank | {"_ok": sheet.ok}):
         p, tube = solver.plan(m), m.shape.name == "chs"
         wall = ((m.shape.h - m.shape.tf) / 2, False) if tube else buckles.widest_moving(p.buckles, m.length)
         stresses = p.local_stress, p.global_stress, p.sway_stress, p.sideways_stress
-        found[:, row] = *wall, *stresses, p.buckles.distortional is not None, p.twists, p.megabytes
-    wall, outstand, local, lowest, sway, sideways, lipped, twists, megabytes = found
+        waves = m.length / p.buckles.local.length
+        locked = np.abs(residual.membrane(m.shape, p.line, m.residual)).max() + abs(m.residual.bending or 0)
+        found[:, row] = *wall, *stresses, p.buckles.distortional is not None, p.twists, p.megabytes, waves, locked
+    wall, outstand, local, lowest, sway, sideways, lipped, twists, megabytes, waves, locked = found
     why = f"{OUTSIDE}: its mesh would take over {MOST_MEGABYTES:g} MB; shorten it, lower its fineness, or use fibre"
     sheet.refuse(megabytes > MOST_MEGABYTES, why)
     sheet.refuse(
@@ -118,27 +122,59 @@ def _settle_imperfections(sheet: Sheet) -> Array:
     lowest[c["_angle"]] = sway[c["_angle"]]
     facts = Facts(_length(c), t, c["fy"], wall, outstand == 1, c["_chs"], g.b - t, leg, local, lowest)
     imperfections.settle(sheet, facts, lipped == 1)
-    sheet.note(twists == 1, "The lowest global mode twists, so the bow has its shape")
+    sheet.refuse(locked > _MOST_RESIDUAL * c["fy"], "the residual stresses exceed the strength; lower their peak")
+    message = "The pattern is shifted into equilibrium, if it is not in it."
+    sheet.flag(c["_own_pattern"], "residual stresses", message, "note")
     sheet.refuse(np.abs(c["bow"]) + np.abs(c["eccentricity"]) > facts.L / 2, "the bow or the eccentricity is over L/2")
     sheet.flag(np.abs(c["bow"]) > facts.L / 50, "unit slip", "The bow exceeds L/50. A number is in mm.")
     too_large = np.fmax(np.abs(c["local"]), np.abs(c["distortional"])) > wall / 5
     sheet.refuse(too_large, "a local or distortional imperfection is over a fifth of the wall's width; check its unit")
-    perfect = (c["local"] == 0) & (local < 4 * np.fmin(c["fy"], lowest))
-    sheet.flag(perfect, "zero imperfection", "The walls can buckle, and are perfectly flat. The load may be too high.")
-    return twists == 1
+    for name, size, matters in [
+        ("bow", facts.L / 100_000, lowest < _FAR * c["fy"]),
+        ("local", wall / 20_000, local < 4 * np.fmin(c["fy"], lowest)),
+    ]:
+        tiny = ~assumed[name] & matters & (np.abs(c[name]) < size) & ((name == "local") | (c["eccentricity"] == 0))
+        message = f"The {name} imperfection is next to none, so the load may be too high. A number is in mm."
+        sheet.flag(tiny, "zero imperfection", message)
+    return (waves > 0) & (waves < _FEW_WAVES), (twists == 1) & (lowest < _FAR * c["fy"])
 
 
-def _turn(solver: Solver, sheet: Sheet, name: str, rows: Array) -> None:
-    """An assumed imperfection goes the worse way, which only an analysis of both can tell."""
-    c = sheet.columns
-    if (rows := rows & sheet.ok & (c[name] != 0)).any():
-        both = [dict(members(c | {"_ok": rows, name: sign * c[name]})) for sign in (1, -1)]
-        one, other = loads = np.full((2, len(rows)), np.nan)
-        loads[:, rows] = np.reshape([each.load for each in solver([m for way in both for m in way.values()])], (2, -1))
-        c[name] = np.where(
-            rows & (np.isnan(other) | (other < one)), -c[name], c[name]
-        )  # a failure is not stepped around
-        sheet.note(rows, f"The assumed {name} imperfection goes the way that gives the lower load")
+def _choose_worst(solver: Solver, sheet: Sheet, assumed: Columns, short: Array, twists: Array) -> None:
+    """What the row leaves open goes the way that gives the lower load, which only an analysis of both can tell."""
+    c, g = sheet.columns, section.geometry(sheet.columns)
+
+    def loads(rows: Array, change: Columns) -> Array:
+        return _prepare(solver, c | change | {"_ok": rows})["_load"]
+
+    def try_other(rows: Array, names: tuple[str, ...], note: str) -> None:
+        if (rows := rows & sheet.ok).any():
+            change = {name: ~c[name] if c[name].dtype == bool else -c[name] for name in names}
+            one, other = loads(rows, {}), loads(rows, change)
+            worse = rows & (np.isnan(other) | (other < one))  # a failure is not stepped around
+            c.update({name: np.where(worse, values, c[name]) for name, values in change.items()})
+            sheet.note(rows, f"{note}, whichever gives the lower load")
+
+    turnable = {name: assumed[name] & (c[name] != 0) for name in assumed}
+    unequal = c["_angle"] & (g.h != g.b)
+    across_symmetry = c["_open"] & (c["_major"] == _is_wide(c))
+    try_other(short & (c["local"] != 0), ("_fewer_waves",), "The local imperfection has more or fewer half-waves")
+    one_sided = (across_symmetry & ~c["_z"]) | unequal | (c["eccentricity"] != 0)
+    try_other(turnable["bow"] & one_sided, ("bow",), "The assumed bow goes either way")
+    few = unequal | (short & c["_open"])
+    try_other(turnable["local"] & few, ("local",), "The assumed local imperfection goes either way")
+    try_other(turnable["bow"] & unequal, ("bow",), "The assumed bow goes either way")  # the two interact
+    try_other(turnable["distortional"], ("distortional",), "The assumed distortional imperfection goes either way")
+    try_other(twists & (c["bow"] != 0), ("_twisted",), "The bow is flexural or has the shape of the mode with twist")
+
+
+def _is_wide(c: Columns) -> Array:
+    """The major axis of such an open section is square to its axis of symmetry."""
+    wide = np.zeros(len(c["t"]), dtype=bool)
+    for _, rows, walls in section.chains(c, section.geometry(c)):
+        with np.errstate(all="ignore"):
+            across = open_sections.properties(walls).across_major
+        wide[rows] = np.abs(across.real) > np.abs(across.imag)
+    return wide
 
 
 def _scalars(value: Any) -> Any:
@@ -162,6 +198,7 @@ def members(c: Columns) -> Iterator[tuple[int, "Member"]]:
                 for name in ("_hinges", "_major", "bow", "eccentricity", "local", "distortional", "_corner")
             ),
             *(patterns.residual(c["_pattern"][row], shape.name, c, g, one), c["_fineness"][row]),
+            *(c["_fewer_waves"][row], c["_twisted"][row]),
         )
         yield int(row), Member(*_scalars(values))
 

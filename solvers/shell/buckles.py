@@ -75,7 +75,7 @@ def _scaled(moves: Points, turns: Array, size: float, count: int, squared: bool)
 
 
 def of_walls(found: Buckles, mode: str, shape: Shape, line: Outline, length: float, count: int, size: float) -> Wave:
-    """`size` is the largest movement. If positive, then at midspan that point moves inwards."""
+    """`size` is the largest movement. If positive, then at midspan that point, or a lip, moves inwards."""
     if shape.name == "chs":
         return _scaled(-line.nodes, np.zeros(len(line.nodes)), size * (-1) ** (count // 2), count, False)
     basis = found.bases[mode]
@@ -84,7 +84,10 @@ def of_walls(found: Buckles, mode: str, shape: Shape, line: Outline, length: flo
     fine = outline(shape, 4).nodes
     there = _carried(found.sharp, vector, fine)[0]
     most = int(np.argmax(np.abs(there) > (1 - 1e-6) * np.abs(there).max()))
-    inwards = np.sign((there[most] * np.conj(line.centroid - fine[most])).real.round(9)) or 1.0
+    lean = there[most] * np.conj(line.centroid - fine[most])
+    if mode == DISTORTIONAL:  # the web may move more than the lips
+        lean = there[0].imag * (line.centroid - fine[0]).imag
+    inwards = np.sign(np.real(lean).round(9)) or 1.0
     moves, turns = _carried(
         found.sharp, vector * inwards * size * (-1) ** (count // 2) / np.abs(there).max(), line.nodes
     )

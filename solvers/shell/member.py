@@ -47,6 +47,8 @@ class Member(NamedTuple):
     corner: float = 1.0  # on the stresses of the law, in the bends
     residual: Residual = Residual()
     fineness: float = 1.0
+    fewer_waves: bool = False  # two local half-waves fewer
+    twisted: bool = False  # the bow has the shape of the lowest global mode, and is not flexural
 
 
 class Result(NamedTuple):
@@ -70,7 +72,7 @@ class Plan(NamedTuple):
     global_stress: float  # the lowest
     sway_stress: float  # of flexure towards `across`
     sideways_stress: float  # and square to it
-    twists: bool  # the bow takes the shape of a mode with twist
+    twists: bool  # the lowest global mode does. An angle's twist is its local mode, and does not count
     mode: Array
     counts: dict[str, int]  # of half-waves
     rows: int
@@ -111,20 +113,26 @@ def plan(m: Member) -> Plan:
     sway, sideways = sways * m.E * (np.pi / np.array(lengths[:2])) ** 2
     with_twist = np.abs(modes[:, 2]) * size > 1e-3 * np.abs(modes[:, :2]).max(axis=1)
     local = m.E * (found.local.stress if np.isfinite(found.local.length) else stresses[with_twist][0])
-    # An angle's twist is its local mode, and an eccentric member bends in the plane of its load.
-    twists = bool(with_twist[0] and np.isfinite(found.local.length) and not m.eccentricity)
+    twists = bool(with_twist[0] and np.isfinite(found.local.length))
 
-    counts, half = {LOCAL: _odd(m.length / found.local.length)}, True
+    # Between end plates, and once they yield, buckles are shorter than the strips' free ones.
+    most = 2 * ceil(m.length / found.local.length / 2) + 1
+    counts, half = {LOCAL: max(most - 2 * m.fewer_waves, 1)}, True
     if found.distortional:
         waves = m.length / found.distortional.length
         harmless = found.distortional.stress * m.E > 4 * m.fy or waves > 8
         counts[DISTORTIONAL] = _odd(waves) if harmless else max(round(waves), 1)
         half = counts[DISTORTIONAL] % 2 == 1
     each = _ROWS_A_WAVE + (_BUCKLES * min(m.fy, stresses[0] * m.E) > local)
-    rows = max(each * counts[LOCAL], m.length / (_LONGEST * max(m.shape.h, m.shape.b)), _LEAST_ROWS)
+    rows = max(each * most, m.length / (_LONGEST * max(m.shape.h, m.shape.b)), _LEAST_ROWS)
     return Plan(
         *(line, found, across, local, stresses[0] * m.E, sway, sideways, twists),
-        *(modes[0] if twists else np.array([-1.0, 0, 0]), counts, ceil(m.fineness * rows / (1 + half)), half),
+        *(
+            modes[0] if twists and m.twisted else np.array([-1.0, 0, 0]),
+            counts,
+            ceil(m.fineness * rows / (1 + half)),
+            half,
+        ),
     )
 
 

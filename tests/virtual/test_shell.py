@@ -41,6 +41,25 @@ def test_an_assumed_bow_goes_the_worse_way():
     assert either[0] == either[1:].min() < 0.99 * either[1:].max()
 
 
+def test_a_short_tube_gets_enough_half_waves():
+    """EN 1993-1-5 gives it ρ = 0.77. With one half-wave, which hardly touches its mode, it would reach 0.95."""
+    tube = STEEL | {"shape": "rhs", "h": 100, "b": 100, "t": 2.2, "r_in": 2, "L": 190, "ends": "fixed"}
+    assert shell(tube)["chi"].item() == pytest.approx(0.77, rel=0.06)
+
+
+def test_an_unequal_angle_gets_the_worst_of_both_directions():
+    angle = ANGLE | {"h": 100, "b": 50, "r_in": 4, "L": 1200, "ends": "pinned"}
+    found = shell(angle).iloc[0]
+    pairs = [{"bow": i * found["bow"], "local": j * found["local"]} for i in (1, -1) for j in (1, -1)]
+    assert found["predicted"] == shell(*(angle | pair for pair in pairs))["predicted"].min()
+
+
+def test_a_column_that_may_twist_keeps_its_flexural_bow():
+    column = CHANNEL | {"h": 60, "b": 60, "t": 5, "r_in": 5, "L": 600, "bow": 3}
+    central, all_but = shell(column, column | {"eccentricity": 1e-3})["predicted"]
+    assert central == pytest.approx(all_but, rel=0.005)
+
+
 def test_dolezal_and_podgayskyys_tests():
     """The bounds that their own Abaqus model meets, with 1.03 and 0.04. Both models are at nominal strength."""
     settings = {"imperfections": "dolezal-en", "law": "points: 0.003095238 650, 0.0723 860"}
@@ -61,7 +80,7 @@ def test_the_presets_for_plates(caplog):
     """Table C.2 on the centre line, and Dawson and Walker's formula with the 189.25 MPa of cufsm-rs-py."""
     stub = LIPPED | {"centreline": True, "h": 72, "b": 36, "E": 200e3, "fy": 250, "bow": 0}
     found = shell(stub | {"distortional": 0, "imperfections": "Dawson-Walker"}, stub)
-    assert found["local"].to_numpy() == pytest.approx([0.023 * 250 / 189.25, 72 / 200], rel=0.005)
+    assert found["local"].abs().to_numpy() == pytest.approx([0.023 * 250 / 189.25, 72 / 200], rel=0.005)
     assert abs(found["distortional"][1]) == pytest.approx(36 / 50) and found["governs"][0] == "local"
     assert "assumed local (1 row)" in caplog.text
 
@@ -94,6 +113,7 @@ def test_a_stub_gains_the_strength_of_its_corners():
     [
         ({"local": 30}, "check its unit"),
         ({"imperfections": "eurocode"}, "no preset of imperfections"),
+        ({"residual": "bending 2 fy"}, "exceed the strength"),
         ({"fy_corner": 50}, "fy_corner must be"),
     ],
 )
