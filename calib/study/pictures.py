@@ -10,6 +10,7 @@ from calib.data.table import Array
 from calib.rules.applied import Applied
 from calib.study.results import Results
 from calib.virtual import shell
+from calib.virtual.shell_members import members
 
 if TYPE_CHECKING:
     from solvers.shell.member import Result
@@ -46,7 +47,7 @@ def gallery(applied: Applied, kind: str, name: str) -> Gallery | None:
     wanted = np.isin(np.arange(len(results)), _spread(list(groups.values())))
     pictures = [
         Picture(applied.table["id"][row], member.length, result)
-        for row, member in shell.members(applied.columns | {"_ok": wanted})
+        for row, member in members(applied.columns | {"_ok": wanted})
         if (result := results[row])
     ]
     return Gallery((kind, name), {mode: len(rows) for mode, rows in groups.items()}, pictures)
