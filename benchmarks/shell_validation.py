@@ -1,9 +1,11 @@
 """The shell solver against tests, other FE models and calib's other solvers: python benchmarks/shell_validation.py
 
-It takes about twenty minutes on two cores, and writes docs/shell-validation.md.
+It writes docs/shell-validation.md, and takes most of an hour on two cores. With the argument `quick` it takes three
+minutes, and leaves out the long members.
 """
 
 import logging
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -79,49 +81,49 @@ def over_the_strips(name, h, b, c, t, radius, length) -> float:
     return stress / curve.member(shapes.cut(shape, 200e3, 0.3), [length], True).factors[0]
 
 
-def main() -> None:
-    logging.disable()
+def quick_rows() -> list[str]:
     angles, tests = {"law": S650, "imperfections": "dolezal-en"}, "kind == 'test'"
-    stocky, random = pd.DataFrame([STOCKY | own for own in COLUMNS]), random_members(200)
-    loads = calib.predict(random, "shell")
-    some = random[random["L"] < 7 * random["h"]].head(20)
-    rows = [
-        line(
-            "Doležal and Podgayskyy's tests, with their law and their set en", results("dolezal-2014", tests, **angles)
-        ),
-        line("the same at a mean strength of 1.1 × 650 MPa", results("dolezal-2014", tests, **angles, fy=715)),
-        line(
-            "their Abaqus loads for t ≤ 6 mm and the set en, fixed and pinned",
-            results("dolezal-2014", "imperfection_set == 'en' and t <= 6"),
-        ),
-        line(
-            "Hradil and Talja's Abaqus loads, with the preset `hradil`", results("hradil-2013", imperfections="hradil")
-        ),
-        line(
-            "Jakab's SimpleC tests: pinned and eccentric, with his bow of 6 mm and local amplitude of 3 mm",
-            results("jakab-2009", f"{tests} and arrangement == 'SimpleC'", bow=-6, local=3, distortional=0),
-        ),
-        line(
-            "the fibre solver, on stocky columns of seven shapes",
-            calib.predict(stocky, "fibre")["predicted"] / calib.predict(stocky, "shell")["predicted"],
-        ),
+    stocky = pd.DataFrame([STOCKY | own for own in COLUMNS])
+    nominal, mean = (results("dolezal-2014", tests, **angles, fy=fy) for fy in (650, 715))
+    abaqus = results("dolezal-2014", "imperfection_set == 'en' and t <= 6")
+    eccentric = results("jakab-2009", f"{tests} and arrangement == 'SimpleC'", bow=-6, local=3, distortional=0)
+    fibres, shells = (calib.predict(stocky, model)["predicted"] for model in ("fibre", "shell"))
+    return [
+        line("Doležal and Podgayskyy's tests, with their law and their set en", nominal),
+        line("the same at a mean strength of 1.1 × 650 MPa", mean),
+        line("their Abaqus loads for t ≤ 6 mm and the set en, fixed and pinned", abaqus),
+        line("Jakab's SimpleC tests as pinned, eccentric members with his imperfections, and no screws", eccentric),
+        line("the fibre solver, on stocky columns of seven shapes", fibres / shells),
         line("the strips' critical loads of clamped members", 1 / np.array([over_the_strips(*own) for own in THIN])),
-        line(
-            "the solver itself with `fineness = 1.5`, on short random members",
-            calib.predict(some.assign(fineness=1.5), "shell")["predicted"] / loads["predicted"][some.index].to_numpy(),
-        ),
     ]
-    PAGE.write_text(
-        "# The shell solver against outside values\n\n"
-        "`python benchmarks/shell_validation.py` writes this page. Each ratio is the reference over the [shell solver]"
-        "(shell.md), with its default mesh. Nothing is tuned to these values.\n\n"
-        "| reference | n | mean | CoV | range |\n|---|---|---|---|---|\n" + "\n".join(rows) + "\n\n"
-        f"Of {len(loads)} random members of seven shapes, three laws and both kinds of ends, "
-        f"{(loads['status'] == 'ok').sum()} pass their peak.\n",
-        encoding="utf-8",
+
+
+def slow_rows() -> tuple[list[str], str]:
+    random = random_members(200)
+    loads, some = calib.predict(random, "shell"), random[random["L"] < 7 * random["h"]].head(20)
+    finer = calib.predict(some.assign(fineness=1.5), "shell")["predicted"] / loads["predicted"][some.index].to_numpy()
+    rows = [line("the solver itself with `fineness = 1.5`, on short random members", finer)]
+    rows += [line("Hradil and Talja's Abaqus loads, with their preset", results("hradil-2013", imperfections="hradil"))]
+    passed = (loads["status"] == "ok").sum()
+    return (
+        rows,
+        f"Of {len(loads)} random members of seven shapes, three laws and both kinds of ends, {passed} pass their peak.",
     )
-    print(loads["status"].value_counts())
 
 
 if __name__ == "__main__":
-    main()
+    logging.disable()
+    quick = sys.argv[1:] == ["quick"]
+    rows = quick_rows()
+    more, last = (
+        ([], "Hradil and Talja's loads and the random members are left out: they need the run without `quick`.")
+        if quick
+        else slow_rows()
+    )
+    PAGE.write_text(
+        "# The shell solver against outside values\n\n"
+        f"`python benchmarks/shell_validation.py{' quick' * quick}` writes this page. Each ratio is the reference over the\n"
+        "[shell solver](shell.md), with its default mesh. Nothing is tuned to these values.\n\n"
+        "| reference | n | mean | CoV | range |\n|---|---|---|---|---|\n" + "\n".join(rows + more) + f"\n\n{last}\n",
+        encoding="utf-8",
+    )
