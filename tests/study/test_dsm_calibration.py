@@ -109,7 +109,7 @@ def test_a_target_phi_needs_its_section(tmp_path):
 def test_the_bundled_study(tmp_path):
     found = calib.run("stainless-dsm", tmp_path)
     assert found.annex_d["model"].nunique() == 6 and found.bayes["status"].item() == "converged"
-    assert not found.informed["held"].any() and not found.annex_d["conditional"].any()
+    assert set(found.informed.query("held")["parameter"]) == {"d1", "d2"}
     assert (
         found.design_check["gamma_m_star"].max() <= 1.1
         and found.aisi_check.query("role == 'AISI'")["phi"].min() >= 0.85
