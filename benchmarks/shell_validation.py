@@ -123,7 +123,8 @@ if __name__ == "__main__":
     PAGE.write_text(
         "# The shell solver against outside values\n\n"
         f"`python benchmarks/shell_validation.py{' quick' * quick}` writes this page.\n"
-        "Each ratio is the reference over the [shell solver](shell.md), with its default mesh. Nothing is tuned to these values.\n\n"
+        "Each ratio is the reference over the [shell solver](shell.md), with its default mesh. "
+        "Nothing is tuned to these values.\n\n"
         "| reference | n | mean | CoV | range |\n|---|---|---|---|---|\n" + "\n".join(rows + more) + f"\n\n{last}\n",
         encoding="utf-8",
     )
