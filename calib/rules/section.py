@@ -156,6 +156,16 @@ def buckles_about_y(c: Columns, g: Geometry) -> Array:
     return c["_major"] == (I_y >= I_z)
 
 
+def is_wide(c: Columns, g: Geometry) -> Array:
+    """The open sections that deflect along b when they bend about their major axis."""
+    wide = np.zeros(len(g.t), dtype=bool)
+    with np.errstate(all="ignore"):
+        for _, rows, walls in chains(c, g):
+            across = open_sections.properties(walls).across_major
+            wide[rows] = np.abs(across.real) > np.abs(across.imag)
+    return wide
+
+
 def extreme_fibre(c: Columns, g: Geometry) -> Array:
     """From the buckling axis to the farthest fibre, which in an open section lies on the centre line of a wall."""
     reach = np.where(c["_chs"], g.d, np.where(buckles_about_y(c, g), g.h, g.b)) / 2

@@ -11,7 +11,6 @@ from calib.virtual import imperfections
 from calib.virtual.imperfections import Facts
 from calib.virtual.scope import OUTSIDE
 from calib.virtual.shell_members import length_of, members
-from solvers import open_sections
 
 Loads = Callable[[Columns], Array]  # the peaks of the rows that are `_ok`
 MOST_MEGABYTES = 400.0  # of one tangent
@@ -87,7 +86,7 @@ def _choose_worst(solve: Loads, sheet: Sheet, assumed: Columns, short: Array, tw
 
     turnable = {name: assumed[name] & (c[name] != 0) for name in assumed}
     unequal = c["_angle"] & (g.h != g.b)
-    across_symmetry = c["_open"] & (c["_major"] == _is_wide(c))
+    across_symmetry = c["_open"] & (c["_major"] == section.is_wide(c, g))
     try_other(short & (c["local"] != 0), ("_fewer_waves",), "The local imperfection has more or fewer half-waves")
     one_sided = (across_symmetry & ~c["_z"]) | unequal | (c["eccentricity"] != 0)
     try_other(turnable["bow"] & one_sided, ("bow",), "The assumed bow goes either way")
@@ -96,13 +95,3 @@ def _choose_worst(solve: Loads, sheet: Sheet, assumed: Columns, short: Array, tw
     try_other(turnable["bow"] & unequal, ("bow",), "The assumed bow goes either way")  # the two interact
     try_other(turnable["distortional"], ("distortional",), "The assumed distortional imperfection goes either way")
     try_other(twists & (c["bow"] != 0), ("_twisted",), "The bow is flexural or has the shape of the mode with twist")
-
-
-def _is_wide(c: Columns) -> Array:
-    """The major axis of such an open section is square to its axis of symmetry."""
-    wide = np.zeros(len(c["t"]), dtype=bool)
-    for _, rows, walls in section.chains(c, section.geometry(c)):
-        with np.errstate(all="ignore"):
-            across = open_sections.properties(walls).across_major
-        wide[rows] = np.abs(across.real) > np.abs(across.imag)
-    return wide

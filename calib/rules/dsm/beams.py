@@ -10,10 +10,9 @@ from calib.rules import chain, local_buckling, model_columns, strips
 from calib.rules.chain import COMPUTED, first
 from calib.rules.dsm import walls
 from calib.rules.materials import Moduli, assume_modulus, settle_material
-from calib.rules.section import about_y_and_z, chains, geometry, settle_section
+from calib.rules.section import about_y_and_z, geometry, is_wide, settle_section
 from calib.rules.sheet import Columns, Sheet
 from calib.rules.working import heading, step, unrecorded
-from solvers import open_sections
 
 SHOWN = ("W", "M_y", "M_cr", "M_crl", "M_crd")
 _LINKS = (*SHOWN, "slenderness")
@@ -62,10 +61,7 @@ def _settle_side(sheet: Sheet) -> Array:
     sheet.refuse(sized & ~symmetric & (compressed != ""), "compressed is for channels and hats; give the axis")
     g = geometry(c)
     _, I_y, I_z = about_y_and_z(c, g)
-    upright = I_y >= I_z  # the major axis is parallel to b
-    for _, rows, folds in chains(c, g):
-        across = open_sections.properties(folds).across_major
-        upright[rows] = np.abs(across.imag) >= np.abs(across.real)
+    upright = np.where(c["_open"], ~is_wide(c, g), I_y >= I_z)  # the major axis is parallel to b
     sideways = (upright == (axis == "minor")) | (compressed != "")
     why = "it bends in its plane of symmetry; say in the column compressed whether the edges or the web is"
     sheet.refuse(sized & symmetric & sideways & (compressed == ""), why)

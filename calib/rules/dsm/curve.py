@@ -12,7 +12,7 @@ from calib.rules.working import step, untraced
 Coefficients = Constant[tuple[float, float, float, float]]
 LOCAL, DISTORTIONAL = ("c1", "c2", "c3", "c4"), ("d1", "d2", "d3", "d4")
 _TABLE_1, _TABLE_2 = (f", in Hradil and Talja (2013), Table {n}" for n in (1, 2))
-_BECQUE = "Becque, Lecce and Rasmussen (2008)"
+BECQUE = "Becque, Lecce and Rasmussen (2008)"
 
 
 def _local(whose: str, values: Any, source: str, status: Status = SECOND_HAND) -> Coefficients:
@@ -26,14 +26,14 @@ def _distortional(whose: str, values: Any, source: str) -> Coefficients:
 AISI = _local("", (1.0, 0.15, 0.8, 1.6), "AISI S100-16, E3.2 and F3.2")
 WINTER = _local("", (1.0, 0.22, 1.0, 2.0), f"Johnson and Winter (1966){_TABLE_1}")
 BEZKOROVAINY = _local("", (0.9, 0.2, 1.0, 2.0), f"Bezkorovainy, Burns and Rasmussen (2002){_TABLE_1}")
-BECQUE_EN = _local(", for EN 1993-1-4", (0.95, 0.22, 1.0, 2.0), _BECQUE + _TABLE_1)
-BECQUE_AS_NZS = _local(", for AS/NZS 4673", (0.95, 0.22, 0.8, 1.6), _BECQUE + _TABLE_1)
-BECQUE_ASCE = _local(", for ASCE 8-02", (0.9, 0.2, 0.9, 1.8), _BECQUE + _TABLE_1)
+BECQUE_EN = _local(", for EN 1993-1-4", (0.95, 0.22, 1.0, 2.0), BECQUE + _TABLE_1)
+BECQUE_AS_NZS = _local(", for AS/NZS 4673", (0.95, 0.22, 0.8, 1.6), BECQUE + _TABLE_1)
+BECQUE_ASCE = _local(", for ASCE 8-02", (0.9, 0.2, 0.9, 1.8), BECQUE + _TABLE_1)
 PINNED_ANGLE = _local(", pinned angles", (1.0, 0.25, 2.0, 4.0), "Silvestre, Dinis and Camotim (2013)", UNVERIFIED)
 AISI_COLUMN = _distortional(", columns", (1.0, 0.25, 1.2, 2.4), "AISI S100-16, E4")
 AISI_BEAM = _distortional(", beams", (1.0, 0.22, 1.0, 2.0), "AISI S100-16, F4")
-AUSTENITIC = _distortional(", austenitic", (0.8, 0.15, 1.1, 2.2), _BECQUE + _TABLE_2)
-FERRITIC = _distortional(", ferritic", (0.9, 0.2, 1.1, 2.2), _BECQUE + _TABLE_2)
+AUSTENITIC = _distortional(", austenitic", (0.8, 0.15, 1.1, 2.2), BECQUE + _TABLE_2)
+FERRITIC = _distortional(", ferritic", (0.9, 0.2, 1.1, 2.2), BECQUE + _TABLE_2)
 
 _MEANINGS = "factor of the first term", "factor of the second term", "exponent of the first", "exponent of the second"
 _BOUNDS, _PRIOR_SD = ((0.4, 1.5), (0.0, 0.5), (0.3, 2.5), (0.6, 5.0)), (0.15, 0.08, 0.25, 0.5)

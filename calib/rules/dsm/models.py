@@ -65,7 +65,6 @@ def _for_stainless(name: str, whose: str, local: curve.Coefficients, code: str, 
     return model(rule, name, title, scope, f"{whose}{_AS_TABLED}Tables 1 and 2", gamma_m)
 
 
-_BECQUE = "Becque, Lecce and Rasmussen (2008)"
 _ROSSI = _for_stainless("rossi-rasmussen:2012", "", curve.BECQUE_AS_NZS, "AS/NZS 4673", hardens=True)
 _BEAM = model(
     Rule(overall.AISI_BEAM, curve.AISI, curve.AISI_BEAM, _carbon, "carbon", MODULUS, load="M"),
@@ -95,9 +94,9 @@ MODELS = (
     ),
     replace(_COLUMN, for_beams=_BEAM),
     _BEAM,
-    _for_stainless("becque:2008-en", _BECQUE, curve.BECQUE_EN, "EN 1993-1-4"),
-    _for_stainless("becque:2008-as-nzs", _BECQUE, curve.BECQUE_AS_NZS, "AS/NZS 4673"),
-    _for_stainless("becque:2008-asce", _BECQUE, curve.BECQUE_ASCE, "ASCE 8-02"),
+    _for_stainless("becque:2008-en", curve.BECQUE, curve.BECQUE_EN, "EN 1993-1-4"),
+    _for_stainless("becque:2008-as-nzs", curve.BECQUE, curve.BECQUE_AS_NZS, "AS/NZS 4673"),
+    _for_stainless("becque:2008-asce", curve.BECQUE, curve.BECQUE_ASCE, "ASCE 8-02"),
     _for_stainless("johnson-winter:1966", "Johnson and Winter (1966)", curve.WINTER, "ASCE 8-02"),
     _for_stainless("bezkorovainy:2002", "Bezkorovainy, Burns and Rasmussen (2002)", curve.BEZKOROVAINY, "AS/NZS 4673"),
     replace(
