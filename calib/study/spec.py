@@ -135,6 +135,12 @@ class AlloysSpec(Section):
     classes: Annotated[list[Annotated[int, Field(ge=1)]], BeforeValidator(as_list)] = [2, 3, 4]
 
 
+class ReportSpec(Section):
+    clause: str | None = None
+    proposal: str | None = None
+    omit: Names = []
+
+
 class Study(Section):
     format: Literal[1]
     title: str = "Evaluation of a design rule"
@@ -155,6 +161,7 @@ class Study(Section):
     alloys: AlloysSpec | None = None
     reliability: ReliabilitySpec | None = None
     tolerance: ToleranceSpec | None = None
+    report: ReportSpec | None = None
 
     @property
     def calibrates(self) -> bool:
