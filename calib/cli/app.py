@@ -92,6 +92,11 @@ def evaluate(
     where: o.Where = None,
     sheet: o.Sheet = None,
     decimal: o.Decimal = None,
+    encoding: o.Encoding = None,
+    curves: o.Curves = None,
+    curve_load: o.CurveLoad = None,
+    curve_unit: o.CurveUnit = None,
+    curve_peak: o.CurvePeak = None,
     json: o.Json = False,
 ) -> None:
     """Judge a rule by EN 1990 Annex D and AISI S100 chapter K."""
@@ -99,7 +104,8 @@ def evaluate(
     from calib.study import brief, running
     from calib.virtual.runner import Resources
 
-    options = o.reading(map_, set_, unit, where, sheet, decimal)
+    options = o.reading(map_, set_, unit, where, sheet, decimal, encoding)
+    options |= o.curves(curves, curve_load, curve_unit, curve_peak)
     options |= {
         "by": by,
         "v_rt": v_rt,
@@ -128,6 +134,11 @@ def predict(
     where: o.Where = None,
     sheet: o.Sheet = None,
     decimal: o.Decimal = None,
+    encoding: o.Encoding = None,
+    curves: o.Curves = None,
+    curve_load: o.CurveLoad = None,
+    curve_unit: o.CurveUnit = None,
+    curve_peak: o.CurvePeak = None,
     json: o.Json = False,
 ) -> None:
     """Give each row's resistance, with its intermediate values."""
@@ -135,7 +146,8 @@ def predict(
     from calib.study import brief, running
     from calib.virtual.runner import Resources
 
-    reading = o.reading(map_, set_, unit, where, sheet, decimal)
+    reading = o.reading(map_, set_, unit, where, sheet, decimal, encoding)
+    reading |= o.curves(curves, curve_load, curve_unit, curve_peak)
     study = brief.prediction(data, reading, model, o.parameters(param), path, explain, out)
     if explain is None:
         results = running.run_study(study, Path(), False, Resources(progress=True))
@@ -155,6 +167,11 @@ def show_data(
     where: o.Where = None,
     sheet: o.Sheet = None,
     decimal: o.Decimal = None,
+    encoding: o.Encoding = None,
+    curves: o.Curves = None,
+    curve_load: o.CurveLoad = None,
+    curve_unit: o.CurveUnit = None,
+    curve_peak: o.CurvePeak = None,
     json: o.Json = False,
 ) -> None:
     """List the bundled datasets, or show and audit a table."""
@@ -162,8 +179,11 @@ def show_data(
     from calib.study import brief, running
 
     if data:
-        study = brief.study(data, o.reading(map_, set_, unit, where, sheet, decimal))
-        printing.specimens(running.audit_only(study, Path()), json)
+        reading = o.reading(map_, set_, unit, where, sheet, decimal, encoding)
+        reading |= o.curves(curves, curve_load, curve_unit, curve_peak)
+        printing.specimens(running.audit_only(brief.study(data, reading), Path()), json)
+    elif curves:
+        raise InputError("--curves needs a table with a column id: calib data TABLE --curves FOLDER.")
     else:
         listings.datasets(json)
 
@@ -235,6 +255,7 @@ def signature(
     where: o.Where = None,
     sheet: o.Sheet = None,
     decimal: o.Decimal = None,
+    encoding: o.Encoding = None,
     json: o.Json = False,
 ) -> None:
     """Give a section's finite strip curve and its elastic critical loads."""
@@ -242,7 +263,7 @@ def signature(
     from calib.study.signature import analyse
 
     own = {"id": id_, "load": load, "ends": ends, "lengths": ",".join(lengths) if lengths else None}
-    results = analyse(section, o.reading(map_, set_, unit, where, sheet, decimal), own)
+    results = analyse(section, o.reading(map_, set_, unit, where, sheet, decimal, encoding), own)
     deliver(results, Path(out or Path("results", Path(section).stem)), Path(section), json, bool(lengths))
 
 

@@ -30,6 +30,23 @@ Sheet = Annotated[str | None, Option("--sheet", metavar="NAME", help="The sheet 
 Decimal = Annotated[
     str | None, Option("--decimal", metavar=".|,", help="The decimal mark, where the file leaves it open.")
 ]
+Encoding = Annotated[
+    str | None, Option("--encoding", metavar="NAME", help="The code page of text that is not UTF-8, such as gbk.")
+]
+Curves = Annotated[
+    list[str] | None,
+    Option("--curves", metavar="FOLDER", help="Take each id's resistance from its load-displacement curve. Repeats."),
+]
+CurveLoad = Annotated[
+    list[str] | None,
+    Option("--curve-load", metavar="COLUMN", help="The header or number of the curves' load. Repeats."),
+]
+CurveUnit = Annotated[
+    str | None, Option("--curve-unit", metavar="UNIT", help="The unit of that load, where a curve states none.")
+]
+CurvePeak = Annotated[
+    str | None, Option("--curve-peak", metavar="highest|first", help="Which of several peaks. Default: highest.")
+]
 Json = Annotated[bool, Option("--json", help="Print only the results, as JSON.")]
 AllowPython = Annotated[bool, Option("--allow-python", help="Let a study file run the Python code that it names.")]
 Out = Annotated[str | None, Option("--out", metavar="DIR", help="Write report.html and results.json there.")]
@@ -56,7 +73,9 @@ def parameters(items: list[str] | None) -> dict[str, float]:
     return found
 
 
-def reading(map_: Map, set_: Set, unit: Unit, where: Where, sheet: Sheet, decimal: Decimal) -> dict[str, Any]:
+def reading(
+    map_: Map, set_: Set, unit: Unit, where: Where, sheet: Sheet, decimal: Decimal, encoding: Encoding = None
+) -> dict[str, Any]:
     conditions = where if not where or len(where) == 1 else [f"({condition})" for condition in where]
     return {
         "map": pairs(map_, "--map"),
@@ -65,4 +84,9 @@ def reading(map_: Map, set_: Set, unit: Unit, where: Where, sheet: Sheet, decima
         "where": " and ".join(conditions) if conditions else None,
         "sheet": sheet,
         "decimal": decimal,
+        "encoding": encoding,
     }
+
+
+def curves(folders: Curves, load: CurveLoad, unit: CurveUnit, peak: CurvePeak) -> dict[str, Any]:
+    return {"curves": folders or None, "curve_load": load or None, "curve_unit": unit, "curve_peak": peak}

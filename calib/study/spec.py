@@ -23,6 +23,11 @@ def _source(value: Any) -> Any:
     return value
 
 
+def _texts(value: Any) -> list[Any]:
+    """A path, or a column's number, as text."""
+    return [str(item) if isinstance(item, Path) or type(item) is int else item for item in as_list(value)]
+
+
 def _described(value: Any) -> str:
     return "DataFrame" if isinstance(value, pd.DataFrame) else getattr(value, "__name__", str(value))
 
@@ -39,6 +44,17 @@ class DataSpec(Section):
     where: str | None = None
     sheet: str | None = None
     decimal: Literal[".", ","] | None = None
+    encoding: str | None = None
+    curves: Annotated[list[str], BeforeValidator(_texts), Field(min_length=1)] | None = None
+    curve_load: Annotated[list[str], BeforeValidator(_texts), Field(min_length=1)] | None = None
+    curve_unit: str | None = None
+    curve_peak: Literal["highest", "first"] | None = None
+
+    @model_validator(mode="after")
+    def _curves_named(self) -> Self:
+        if not self.curves and (self.curve_load or self.curve_unit or self.curve_peak):
+            raise ValueError("says how to read curves, but names none. Give their folder with --curves (`curves`)")
+        return self
 
 
 class ModelSpec(Section):
