@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from calib.data.binding import require_numbers
-from calib.data.table import Table
+from calib.data.table import Array, Table
 from calib.data.units import MOMENT, NUMBER, shown_unit
 from calib.errors import InputError
 from calib.rules.applied import resistances
@@ -44,15 +44,23 @@ def predictions(case: Case, with_design_values: bool) -> pd.DataFrame:
         extra = {name: values / factor for name, values in loads.items()}
         extra |= {"v_rt": sample.v_rt, "gamma_m_star": sample.nominal / r_d}
         rows = rows.assign(**{name: np.where(case.applied.sheet.ok, v, np.nan) for name, v in extra.items()})
+        rows["subsets"] = _memberships(case)
     return rows
 
 
+def _memberships(case: Case) -> Array:
+    """For each row, the `subset_number` of every row of `annex_d` that it counts in: "1 3 7"."""
+    numbers = np.full(len(case.table), "", dtype=object)
+    for number, subset in enumerate(case.subsets(), 1):
+        numbers[subset.rows] += f" {number}"
+    return np.array([text[1:] or None for text in numbers], dtype=object)
+
+
 def run_annex_d(case: Case, spec: AnnexDSpec, rng: np.random.Generator, ledger: Ledger) -> None:
-    for subset in case.subsets():
-        ledger.add(
-            "annex_d",
-            {"model": case.name} | case.judge.assess(case.sample, subset, case.table["series"], rng),
-        )
+    for number, subset in enumerate(case.subsets(), 1):
+        found = case.judge.assess(case.sample, subset, case.table["series"], rng)
+        fe = dict(zip(("fe_bias", "fe_cov", "fe_n"), case.judge.fe_for(subset) or [np.nan] * 3, strict=True))
+        ledger.add("annex_d", {"model": case.name} | found | fe | {"subset_number": number})
         if spec.prior_v_r is not None and len(subset.rows) < annex_d.FEWEST and subset.kind == "test":
             loads = case.sample.r_e[subset.rows] / case.table.load_unit.factor
             eta = few_tests.further_tests_factor(loads, spec.prior_v_r)
