@@ -9,7 +9,7 @@ import pandas as pd
 
 from calib.data.reading import Options, Source
 from calib.report import coupon as coupon_report
-from calib.report import output, summary
+from calib.report import notebook, output, summary
 from calib.study import brief, loading, running
 from calib.study.coupon import analyse
 from calib.study.explaining import explained
@@ -22,6 +22,7 @@ __all__ = ["Results", "coupon", "evaluate", "predict", "read", "run", "signature
 Data: TypeAlias = Source | Sequence[Source]
 ModelLike = str | Callable[..., Any]
 _log = logging.getLogger("calib")
+Results._repr_html_ = notebook.shown  # type: ignore[attr-defined]  # here, since a study cannot import the report
 
 
 def read(data: Data, **reading: Any) -> pd.DataFrame:
@@ -54,8 +55,7 @@ def predict(
     if explain is not None:
         return _with_notes(explained(study, explain, Path()), "explanation")
     results = running.run_study(study, Path(), False, Resources(progress=is_watched()))
-    if out:
-        output.write(results, Path(out))
+    _write(results, out)
     return _with_notes(results, "paths" if path else "predictions")
 
 
@@ -151,10 +151,14 @@ def _finish(
     study: Study, folder: Path, out: str | Path | None, for_report: bool, using: Resources | None = None
 ) -> Results:
     results = running.run_study(study, folder, for_report, using or Resources(progress=is_watched()))
-    if out:
-        output.write(results, Path(out))
+    _write(results, out)
     _warn(results)
     return results
+
+
+def _write(results: Results, out: str | Path | None) -> None:
+    for message in output.write(results, Path(out)) if out else ():
+        _log.warning(message)
 
 
 def _with_notes(results: Results, table: str) -> pd.DataFrame:

@@ -10,6 +10,7 @@ from typer import Argument, Option
 
 import calib
 from calib.cli import options as o
+from calib.cli.init import init
 from calib.errors import ComputationError, InputError
 
 app = typer.Typer(
@@ -48,7 +49,7 @@ def run(
     ] = None,
     json: o.Json = False,
 ) -> None:
-    """Run a study, and write report.html and results.json."""
+    """Run a study, and write its dossier, audit workbook and results.json."""
     from calib.cli import printing
     from calib.study import loading, running
     from calib.virtual.runner import resources
@@ -265,6 +266,9 @@ def signature(
     own = {"id": id_, "load": load, "ends": ends, "lengths": ",".join(lengths) if lengths else None}
     results = analyse(section, o.reading(map_, set_, unit, where, sheet, decimal, encoding), own)
     deliver(results, Path(out or Path("results", Path(section).stem)), Path(section), json, bool(lengths))
+
+
+app.command()(init)
 
 
 def main() -> None:

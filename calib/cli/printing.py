@@ -15,7 +15,8 @@ def _write(results: Results, folder: Path | None) -> None:
     if folder:
         from calib.report import output
 
-        output.write(results, folder)
+        for message in output.write(results, folder):
+            aside(f"warning: {message}")
 
 
 def verdict(results: Results, folder: Path | None, json: bool, with_tables: bool) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from calib.errors import count, listing
-from calib.report.canvas import COLOURS, canvas, panels
+from calib.report.canvas import COLOURS, MARKERS, canvas, panels
 from calib.report.document import Block, Bullets, Figure, Figures, Format, Grid, Heading, Paragraph, Statement, grid
 from calib.report.figures import HALF, LAMBDA
 from calib.report.tables import Layout
@@ -130,7 +130,7 @@ def _curves(points: pd.DataFrame) -> Figure:
             axes.locator_params(axis="x", nbins=3)
         plot.axes.figure.legend(*each[0].get_legend_handles_labels(), loc="lower center", ncols=3)
         caption = "χ against λ for each alloy. A point is the mean of its results in a band of λ 0.1 wide, at most 1."
-        return Figure(caption, plot.svg(), wide=True)
+        return Figure(caption, plot.svg(), wide=True, name="alloy-curves")
 
 
 def _gains(points: pd.DataFrame, model: str) -> Figure:
@@ -138,7 +138,10 @@ def _gains(points: pd.DataFrame, model: str) -> Figure:
         for index, (name, part) in enumerate(list(points.groupby("alloy", sort=False))[:_MOST_PANELS]):
             dashes, colour = np.divmod(index, len(COLOURS))
             look = {"color": COLOURS[colour], "ls": ("-", "--", ":")[dashes], "lw": 1.1, "label": f" {name[:18]}"}
+            look |= {"marker": MARKERS[colour], "ms": 3, "markevery": 2}
             plot.axes.plot(part["slenderness"], 100 * (part["own"] / part["code"] - 1), **look)
         plot.axes.axhline(0, color="black", lw=1)
         plot.axes.figure.legend(loc="outside right upper")
-        return Figure(f"What each alloy's own curve gains or loses against “{model}”.", plot.svg())
+        return Figure(
+            f"What each alloy's own curve gains or loses against “{model}”.", plot.svg(), name="alloy-gains", of=model
+        )

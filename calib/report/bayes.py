@@ -1,6 +1,7 @@
 """The report's section on the Bayesian calibration."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -56,7 +57,8 @@ def _findings(results: Results, model: str, pool: str | None) -> Iterator[Block]
         yield Bullets(notes)
     if "bayes_design" in results:
         yield _design(results, model)
-    plots = [figures.predictive_check(results["predictive_quantiles"])]
+    doubted = bool((results["predictive_check"][["p_ratio", "p_curve_ratio", "p_spread"]] < 0.05).any(axis=None))
+    plots = [replace(figures.predictive_check(results["predictive_quantiles"]), failed=doubted)]
     plots += [figures.series_effects(results["series_effects"])] if "series_effects" in results else []
     plots += [figures.next_tests(results["next_tests"], results["bayes_curve"])] if "next_tests" in results else []
     yield Figures(plots)

@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.special import ndtri
 
 from calib.data.cells import text_of
-from calib.report.canvas import COLOURS, MARKERS, canvas, panels
+from calib.report.canvas import COLOURS, DASHES, MARKERS, canvas, panels
 from calib.report.document import Figure
 from calib.report.figures import HALF, LAMBDA, points_of, scatter
 from calib.report.tables import KINDS, rows_of
@@ -26,15 +26,17 @@ def against_priors(densities: pd.DataFrame, posterior: pd.DataFrame) -> Figure:
         for axes, name in zip(each, names, strict=True):
             line = lines[name]
             axes.fill_between(line["value"], line["posterior"], color="#9db4c6", lw=0, label="posterior")
-            axes.plot(line["value"], line["prior"], "k--", lw=1, label="prior")
-            for colour, group in zip(COLOURS, groups, strict=False):
+            axes.plot(line["value"], line["prior"], "k--", lw=0.7, label="prior")
+            for colour, dashes, group in zip(COLOURS, DASHES, groups, strict=False):
                 if (own := lines.get(f"{name}[{group}]")) is not None:
-                    axes.plot(own["value"], own["posterior"], color=colour, lw=1, label=f" {group[:24]}")
+                    axes.plot(own["value"], own["posterior"], color=colour, ls=dashes, lw=1.4, label=f" {group[:24]}")
             axes.set(title=name[:28], yticks=[], ylim=(0, None))
             axes.locator_params(axis="x", nbins=4)
         found = max((axes.get_legend_handles_labels() for axes in each), key=lambda pair: len(pair[0]))
         plot.axes.figure.legend(*found, loc="lower center", ncols=6)
-        return Figure("The density of each unknown, after the data and before them.", plot.svg(), wide=True)
+        return Figure(
+            "The density of each unknown, after the data and before them.", plot.svg(), wide=True, name="posteriors"
+        )
 
 
 def curves(results: Results, model: str, pool: str | None) -> list[Figure]:
@@ -62,7 +64,7 @@ def _curve(rows: pd.DataFrame, points: pd.DataFrame, where: str, unit: str, wide
         )
         axes.fill_between(x, rows["lower"], rows["upper"], color=_FIT, alpha=0.3, lw=0, label="the median, 90 %")
         lines: list[tuple[str, str, dict[str, Any]]] = [
-            ("median", "median", {"color": _FIT, "lw": 1.2}),
+            ("median", "median", {"color": _FIT, "lw": 1.2, "ls": "-."}),
             ("rule", "the rule", {"color": "black", "lw": 1.1}),
             ("design", "γM·rd, Bayes", {"color": _DESIGN, "lw": 2}),
             ("annex_d", "γM·rd, Annex D", {"color": _DESIGN, "lw": 1.2, "ls": ":"}),
@@ -81,10 +83,10 @@ def _curve(rows: pd.DataFrame, points: pd.DataFrame, where: str, unit: str, wide
             axes.figure.legend(loc="outside right upper")
             like = f", for a member like {rows['id'].iloc[0]}" if imagined else ", specimen by specimen"
             caption = (
-                f"The fit{where} with its bands{like}. Results and bands are at measured values. The red lines are "
-                "γ_M·r_d at nominal values, so they hold the overstrength: a rule meets the target where it is below."
+                f"The fit{where} with its bands{like}. Results and bands are at measured values. The lines of "
+                "γ_M·r_d are at nominal values, with the overstrength: a rule meets the target where it is below."
             )
-        return Figure(caption, plot.svg(), wide)
+        return Figure(caption, plot.svg(), wide, name="bayes-curve", of=where.removeprefix(" for "))
 
 
 def predictive_check(rows: pd.DataFrame) -> Figure:
@@ -95,7 +97,11 @@ def predictive_check(rows: pd.DataFrame) -> Figure:
             plot.axes.plot(z, part["observed"], MARKERS[style], color=COLOURS[style], ms=3, label=KINDS[kind])
         plot.axes.legend(loc="upper left")
         caption = "Predictive check: the results in order, in the band that holds 90 % of tables drawn from the fit."
-        return Figure(caption + " Points below its left end mean that the design value is too high.", plot.svg())
+        return Figure(
+            caption + " Points below its left end mean that the design value is too high.",
+            plot.svg(),
+            name="predictive-check",
+        )
 
 
 def series_effects(rows: pd.DataFrame) -> Figure:
@@ -109,7 +115,11 @@ def series_effects(rows: pd.DataFrame) -> Figure:
         plot.axes.set_yticks(y, names)
         plot.axes.set_ylim(-0.6, len(shown) - 0.4)
         more = f" The largest {_MOST_SERIES} are shown." * (len(shown) < len(rows))
-        return Figure(f"The effect of each series (n in brackets), with its 90 % interval.{more}", plot.svg())
+        return Figure(
+            f"The effect of each series (n in brackets), with its 90 % interval.{more}",
+            plot.svg(),
+            name="series-effects",
+        )
 
 
 def next_tests(rows: pd.DataFrame, curve: pd.DataFrame) -> Figure:
@@ -124,4 +134,4 @@ def next_tests(rows: pd.DataFrame, curve: pd.DataFrame) -> Figure:
         if len(groups) > 1:
             plot.axes.legend()
         caption = "By how much one more result would narrow the interval of the design value, over the whole curve."
-        return Figure(caption, plot.svg())
+        return Figure(caption, plot.svg(), name="next-tests")

@@ -45,7 +45,7 @@ def statements(results: Results, model: str) -> Iterator[Statement]:
                 tone = tone.replace("meets", "undetermined")
                 verdict += f"; in {count(withheld, 'subset')} there is no verdict"
             details = [*_needs(whole), *wording.subsets(parts), *_doubts(rows), *after]
-            yield Statement(tone, f"By the Bayesian analysis, “{model}” {verdict}.", details)
+            yield Statement(tone, f"By the Bayesian analysis, “{model}” {verdict}.", details, wording.gist(whole))
 
 
 def _label(row: Row, run: Row) -> str:

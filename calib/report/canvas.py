@@ -11,10 +11,12 @@ from typing import Any
 import numpy as np
 
 from calib.data.table import Array
+from calib.report.prose import writable
 
 # Okabe and Ito's colours, with a marker each, so that a plot reads in grey too.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555", "#8C6D31")
 MARKERS = "os^vDP<>"
+DASHES = ("-", "--", "-.", ":", (0, (8, 2)), (0, (4, 1, 1, 1, 1, 1)), (0, (2, 3)), (0, (8, 2, 2, 2)))
 MOST_POINTS = 1500  # beyond this the points become one image, and only the extremes have names
 _STYLE = {
     "svg.fonttype": "none",
@@ -55,7 +57,12 @@ class Canvas:
         svg = text.getvalue()
         # Group ids would repeat between the figures of a page, and nothing refers to them.
         svg = re.sub(r'<g id="[^"]*"', "<g", svg[svg.index("<svg") : svg.rindex("</svg>")])
-        return re.sub(r"<style.*?</style>", "", svg, count=1, flags=re.S) + "".join(spots) + "</svg>"
+        return writable(re.sub(r"<style.*?</style>", "", svg, count=1, flags=re.S) + "".join(spots) + "</svg>")
+
+
+def without_names(svg: str) -> str:
+    """For print, where nothing hovers."""
+    return svg.partition('<circle class="spot"')[0].removesuffix("</svg>") + "</svg>"
 
 
 def _lay_out(figure: Any) -> None:

@@ -86,7 +86,7 @@ def material(results: Results, folder: Path) -> list[tuple[str, str]]:
 
 def write(results: Results, folder: Path, source: Path | None) -> None:
     """An earlier law is moved aside when this record gives none, so that no campaign takes it for the new one."""
-    contents = {"results.json": json_chunks(results), "report.html": [html.render(_compose(results, folder)).encode()]}
+    contents = {"results.json": json_chunks(results), "report.html": [html.render(compose(results, folder)).encode()]}
     law, old = folder / LAW, folder / f"{LAW}.old"
     for path in (law, old, *(folder / name for name in contents)):
         if source and path.is_file() and path.samefile(source):
@@ -110,7 +110,7 @@ def write(results: Results, folder: Path, source: Path | None) -> None:
             raise InputError(f"{law}: is out of date, and cannot be moved ({error.strerror}). Delete it.") from None
 
 
-def _compose(results: Results, folder: Path) -> Document:
+def compose(results: Results, folder: Path) -> Document:
     [row] = records(results["coupon"])
     found = [
         f"{key} = {row[key]:{spec}} {unit}".strip() + " (stated)" * (key == "E" and row["E_source"] == "stated")
@@ -157,7 +157,7 @@ def _plot(row: dict[str, Any], table: pd.DataFrame, initial: bool) -> Figure:
         axes.set_ylim(bottom=0)
         axes.legend(loc="lower right" if initial else "lower center")
         caption = "The initial part" + ", with the offset lines" * bool(row["E"]) if initial else "The whole record"
-        return Figure(f"{caption}.", plot.svg())
+        return Figure(f"{caption}.", plot.svg(), name="stress-strain")
 
 
 def _initial(axes: Any, row: dict[str, Any], strain: Any, stress: Any) -> None:

@@ -1,11 +1,12 @@
 """A document as a list of blocks, free of any file format. All text in it is plain text."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
 
+from calib.report.maths import Line
 from calib.study.results import records
 
 
@@ -32,6 +33,7 @@ class Statement:
     tone: str
     headline: str
     details: Sequence[str] = ()
+    gist: str = ""  # what the first page adds to the headline
 
 
 @dataclass(frozen=True)
@@ -42,12 +44,25 @@ class Grid:
     numeric: Sequence[bool]
     folded: bool = False  # long, so closed until the reader asks
 
+    @property
+    def verbatim(self) -> list[bool]:
+        """The columns of a user's own names, in which r_t is no symbol."""
+        return [title in ("Specimen", "Key", "Setting") for title in self.head]
+
+
+@dataclass(frozen=True)
+class Formulas:
+    lines: Sequence[Line]
+
 
 @dataclass(frozen=True)
 class Figure:
     caption: str
     svg: str
     wide: bool = False
+    name: str = field(kw_only=True)  # of its kind, which a study may ask to leave out
+    of: str = field(kw_only=True, default="")  # the rule, campaign or group, where several have this kind
+    failed: bool = field(kw_only=True, default=False)  # it shows a failed check, and so cannot be left out
 
 
 @dataclass(frozen=True)
@@ -55,7 +70,7 @@ class Figures:
     items: Sequence[Figure]
 
 
-Block = Heading | Paragraph | Bullets | Statement | Grid | Figures
+Block = Heading | Paragraph | Bullets | Statement | Grid | Formulas | Figures
 Format = str | Callable[[dict[str, Any]], str]  # a format of the key's value, or a function of the row
 
 
@@ -63,6 +78,19 @@ Format = str | Callable[[dict[str, Any]], str]  # a format of the key's value, o
 class Document:
     title: str
     blocks: Sequence[Block]
+    summary: Sequence[Block] = ()  # the first page. A document with one numbers its parts
+    provenance: Mapping[str, Any] = field(default_factory=dict)
+    unmet: Sequence[str] = ()  # wishes of the study that were not followed, and why
+
+    @property
+    def figures(self) -> list[Figure]:
+        """In the order of their numbers."""
+        blocks = [*self.summary, *self.blocks]
+        return [figure for block in blocks if isinstance(block, Figures) for figure in block.items]
+
+    @property
+    def grids(self) -> list[Grid]:
+        return [block for block in (*self.summary, *self.blocks) if isinstance(block, Grid)]
 
 
 def written(value: Any, spec: str = "") -> str:

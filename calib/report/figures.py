@@ -1,5 +1,6 @@
 """The figures of one model. `points` has a row per specimen, with its prediction."""
 
+from itertools import cycle
 from textwrap import fill
 
 import numpy as np
@@ -81,12 +82,12 @@ def buckling_curves(points: pd.DataFrame, curves: pd.DataFrame, model: str) -> F
     with canvas(9.2, 4.6, LAMBDA, "Reduction factor χ") as plot:
         chi = (points["r_e"] / points["M_y" if beams else "N_y"]).to_numpy()
         scatter(plot, points, points["slenderness"].to_numpy(), chi, labelled=True)
-        greys = iter(["black", "#666666", "#999999", "#bbbbbb"] * 3)
+        greys = cycle([("black", "-"), ("#777777", "-"), ("black", (0, (8, 2))), ("#777777", (0, (8, 2)))])
         for (role, label, continuous), line in curves.groupby(["role", "label", "continuous"], sort=False):
             colour, dashes, width = (
                 ("#B2182B", "-", 2.0)
                 if role == "design"
-                else (next(greys), "-", 1.1)
+                else (*next(greys), 1.1)
                 if role == "rule"
                 else ("#762A83", ":", 1.8)
                 if role == "AISI"
@@ -107,7 +108,7 @@ def buckling_curves(points: pd.DataFrame, curves: pd.DataFrame, model: str) -> F
         plot.axes.figure.legend(loc="outside right upper")
         reference = "the section's resistance M_y" if beams else "the squash load N_y"
         caption = f"The results over {reference}, and the curves of “{model}”, without a partial factor."
-        return Figure(caption + " Hover over a point for its name.", plot.svg(), wide=True)
+        return Figure(caption, plot.svg(), wide=True, name="buckling-curves")
 
 
 def against_prediction(points: pd.DataFrame, wholes: pd.DataFrame, unit: str) -> Figure:
@@ -127,7 +128,7 @@ def against_prediction(points: pd.DataFrame, wholes: pd.DataFrame, unit: str) ->
             )
         plot.axes.set(xlim=ends, ylim=ends)
         plot.axes.legend(loc="upper left")
-        return Figure("r_e against r_t, with the slope b.", plot.svg())
+        return Figure("r_e against r_t, with the slope b.", plot.svg(), name="result-prediction")
 
 
 def probability(points: pd.DataFrame, wholes: pd.DataFrame) -> Figure:
@@ -159,7 +160,7 @@ def probability(points: pd.DataFrame, wholes: pd.DataFrame) -> Figure:
         caption = (
             "Probability plot. The line is the lognormal that b and V_δ describe; points to its left are less safe."
         )
-        return Figure(caption, plot.svg())
+        return Figure(caption, plot.svg(), name="probability-plot")
 
 
 def drift(points: pd.DataFrame, wholes: pd.DataFrame, unit: str) -> Figure:
@@ -170,7 +171,7 @@ def drift(points: pd.DataFrame, wholes: pd.DataFrame, unit: str) -> Figure:
         for row in records(wholes):
             plot.axes.axhline(row["b"], color="black", lw=1, ls="-" if row["kind"] == "test" else "--")
         against = "slenderness" if known else "the prediction, as the slenderness is not known"
-        return Figure(f"The model error against {against}. The line is b.", plot.svg())
+        return Figure(f"The model error against {against}. The line is b.", plot.svg(), name="error-trend")
 
 
 def partial_factors(rows: pd.DataFrame) -> Figure | None:
@@ -199,8 +200,11 @@ def partial_factors(rows: pd.DataFrame) -> Figure | None:
         labels = [f"{'FE, ' * (mixed and row['kind'] == 'fe')}{row['subset'][:28]} ({row['n']})" for row in shown]
         plot.axes.set_yticks(range(len(shown)), labels)
         plot.axes.set_ylim(len(shown) - 0.4, -0.6)
+        plot.axes.locator_params(axis="x", nbins=4)
         caption = (
             "γ_M* of each subset (n in brackets) with its 90 % interval. "
-            + "The line is γ_M, and the ticks are the tolerable limits."
+            + "The line is γ_M, and the ticks are the tolerable limits. A circle meets the target, a diamond is "
+            + "tolerable, and a cross fails."
         )
-        return Figure(caption + f" The worst {_MOST_SUBSETS} are shown." * (len(shown) < len(rows)), plot.svg())
+        caption += f" The worst {_MOST_SUBSETS} are shown." * (len(shown) < len(rows))
+        return Figure(caption, plot.svg(), name="partial-factors", failed=bool((rows["verdict"] != "meets").any()))

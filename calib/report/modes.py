@@ -60,4 +60,6 @@ def _curves(results: Results, model: str, curves: pd.DataFrame) -> Figure:
         legend_below(each)
         caption = "Each result beside the curve of the mode that governs it under the rule, without a partial factor."
         several = " Where the members' curves differ, the lowest and the highest are drawn."
-        return Figure(caption + several * bool((curves["label"] != "").any()), plot.svg(), wide=True)
+        return Figure(
+            caption + several * bool((curves["label"] != "").any()), plot.svg(), wide=True, name="mode-curves"
+        )

@@ -56,7 +56,10 @@ def against_slenderness(cases: pd.DataFrame, target: float) -> Figure | None:
         legend_below(each)
         caption = "β under each leading action: the weighted mean over members and load ratios, and their range."
         return Figure(
-            caption + " Open markers lie beyond the results." * bool(cases["extrapolated"].any()), plot.svg(), wide=True
+            caption + " Open markers lie beyond the results." * bool(cases["extrapolated"].any()),
+            plot.svg(),
+            wide=True,
+            name="beta-slenderness",
         )
 
 
@@ -74,7 +77,11 @@ def against_load_ratio(cases: pd.DataFrame, target: float) -> Figure | None:
             plot.axes.plot(pd.Series(means), ms=3, lw=1.1, label=f" {model[:16]}, {action}", **look)
         _target(plot.axes, target)
         plot.axes.figure.legend(loc="outside lower center", ncols=2 + (len(models) == 1))
-        return Figure("β against the share of variable load: the mean over members and slenderness.", plot.svg())
+        return Figure(
+            "β against the share of variable load: the mean over members and slenderness.",
+            plot.svg(),
+            name="beta-load-ratio",
+        )
 
 
 def shares(factors: pd.DataFrame) -> Figure | None:
@@ -88,8 +95,14 @@ def shares(factors: pd.DataFrame) -> Figure | None:
     with canvas(*HALF, "Share of the uncertainty, α² [%]", "") as plot:
         for index, action in enumerate(by_action.columns):
             places = np.arange(len(by_action)) + 0.4 - (index + 0.5) * height
-            plot.axes.barh(places, by_action[action], height, color=COLOURS[2 + index], label=action)
+            look = {
+                "color": COLOURS[2 + index],
+                "hatch": ("", "/////", ".....")[index],
+                "edgecolor": "black",
+                "lw": 0.3,
+            }
+            plot.axes.barh(places, by_action[action], height, label=action, **look)
         plot.axes.set_yticks(range(len(by_action)), [name[:24] for name in by_action.index])
         plot.axes.legend(loc="lower right")
         rest = f" Below 0.5 %: {', '.join(small.index[small])}." * bool(small.any())
-        return Figure(f"Which variables matter for “{factors['model'].iloc[0]}”.{rest}", plot.svg())
+        return Figure(f"Which variables matter for “{factors['model'].iloc[0]}”.{rest}", plot.svg(), name="beta-shares")

@@ -56,7 +56,7 @@ def _figure(picture: Picture) -> Figure:
             f" Below it, the stretch from {part.along[0]:,.0f} to {part.along[-1]:,.0f} mm without its sway and twist: "
             f"up to {_size(part)}, drawn ×{part.factor}."
         )
-    return Figure(caption, svg, wide=True)
+    return Figure(caption, svg, wide=True, name="deformed", of=picture.id)
 
 
 def _size(view: View) -> str:

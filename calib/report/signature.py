@@ -101,7 +101,7 @@ def half_waves(results: Results) -> Grid:
 
 
 def write(results: Results, folder: Path, source: Path | None) -> None:
-    contents = {"results.json": json_chunks(results), "report.html": [html.render(_compose(results)).encode()]}
+    contents = {"results.json": json_chunks(results), "report.html": [html.render(compose(results)).encode()]}
     for path in (folder / name for name in contents):
         if source and source.is_file() and path.is_file() and path.samefile(source):
             raise InputError(f"{path}: is the input, and would be overwritten. Choose another folder with --out.")
@@ -114,7 +114,7 @@ def _headline(results: Results) -> str:
     return f"Load factors: {', '.join(parts)}." if parts else "The curve has no minimum."
 
 
-def _compose(results: Results) -> Document:
+def compose(results: Results) -> Document:
     blocks: list[Block] = [Heading("Result"), Statement("info", _headline(results), [reference(results), BASIS])]
     if warnings := messages(results, "warning"):
         blocks.append(Statement("caution", "Before you rely on this", warnings))

@@ -66,7 +66,7 @@ def curves(results: Results) -> Figure:
         caption = (
             "The signature curve. A filled mark is a distinct minimum, and an open one is read at a chosen length."
         )
-        return Figure(caption, plot.svg(), wide=True)
+        return Figure(caption, plot.svg(), wide=True, name="signature-curve")
 
 
 def _top(results: Results, waves: pd.DataFrame, members: pd.DataFrame | None) -> float:
@@ -130,7 +130,7 @@ def shapes(results: Results) -> Figure:
             axes.set_title(f"{row['mode']}\n{number(row['load_factor'])} at {number(row['length'])}{unit}", fontsize=9)
         caption = "The nodes, and the buckled cross-sections at any scale, with their load factors and lengths."
         caption += " That of the member is its largest term." * ("member" in results)
-        return Figure(caption, plot.svg(), wide=True)
+        return Figure(caption, plot.svg(), wide=True, name="mode-shapes")
 
 
 def _draw(axes: Any, lines: Array, **style: Any) -> None:

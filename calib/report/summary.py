@@ -65,6 +65,7 @@ def _verdict(results: Results, model: str, rows: list[Row]) -> Statement:
         f"{whole['gamma_m_lower']:.3f} to {whole['gamma_m_upper']:.3f}), and has γ_M = {target:.2f}. "
         f"Up to {whole['f_a'] * target:.3f} is tolerable."
     )
+    gist = wording.gist(whole)
     compared = _comparison([r for r in records(rows_of(results, "comparison", model)) if r["kind"] == whole["kind"]])
     doubts = [
         *_doubts(whole),
@@ -72,7 +73,7 @@ def _verdict(results: Results, model: str, rows: list[Row]) -> Statement:
         *wording.subsets(parts),
         *(virtual.sensitivity_lines(results, model) if whole["kind"] == "fe" else ()),
     ]
-    return Statement(tone, f"“{model}” {words}.", [*about, needs, ratio, *doubts, *compared, *phi])
+    return Statement(tone, f"“{model}” {words}.", [*about, needs, ratio, *doubts, *compared, *phi], gist)
 
 
 def _doubts(whole: Row) -> Iterator[str]:

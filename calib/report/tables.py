@@ -24,7 +24,7 @@ def rows_of(results: Results, table: str, model: str) -> pd.DataFrame:
     return results[table][results[table]["model"] == model]
 
 
-def _interval(row: dict[str, Any]) -> str:
+def interval(row: dict[str, Any]) -> str:
     if row["gamma_m_lower"] is None:
         return "–"
     return f"{row['gamma_m_lower']:.3f} to {row['gamma_m_upper']:.3f}"
@@ -38,7 +38,7 @@ def annex_d(rows: pd.DataFrame, caption: str) -> Grid:
     layout: Layout = {
         **SUBSET,
         **{"b": ("b", ".4f"), "v_delta": ("V_δ", ".4f"), "v_rt": ("V_rt", ".4f"), "k_dn": ("k_d,n", ".3f")},
-        **{"gamma_m_star": ("γ_M*", ".3f"), "gamma_m_lower": ("90 % interval", _interval)},
+        **{"gamma_m_star": ("γ_M*", ".3f"), "gamma_m_lower": ("90 % interval", interval)},
         "verdict": ("Verdict", verdict),
     }
     return grid(caption, rows, layout)

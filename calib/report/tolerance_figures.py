@@ -9,7 +9,6 @@ from calib.report.document import Figure
 from calib.report.figures import LAMBDA
 
 _MOST_MEMBERS = 6
-_MARKERS = {"at-limit": "o", "inspected": "s", "uninspected": "x"}
 _DASHES = {"at-limit": "-", "inspected": "--", "uninspected": ":"}
 
 
@@ -31,7 +30,7 @@ def against_limit(rows: pd.DataFrame) -> Figure:
                 for policy, part in own.groupby("policy", sort=False):
                     look = {
                         "color": COLOURS[index],
-                        "marker": _MARKERS[policy],
+                        "marker": MARKERS[index],
                         "ms": 3.5,
                         "lw": 1.1,
                         "ls": _DASHES[policy],
@@ -45,12 +44,12 @@ def against_limit(rows: pd.DataFrame) -> Figure:
                 xlabel="Limit [mm for each m of length]" if of_length else "Limit [mm]", ylabel=label, xlim=(0, None)
             )
         for policy in dict.fromkeys(rows["policy"]):
-            each[-1].plot([], color="grey", ls=_DASHES[policy], marker=_MARKERS[policy], ms=3.5, label=policy)
+            each[-1].plot([], color="grey", ls=_DASHES[policy], label=policy)
         _bound(each[1], rows["target"].iloc[0])
         _bound(each[2], rows["gamma_m"].iloc[0])
         legend_below(each)
         caption = f"Each at its worst slenderness. The black lines are the target β and the rule's γ_M.{rest}"
-        return Figure(caption, plot.svg(), wide=True)
+        return Figure(caption, plot.svg(), wide=True, name="tolerance-limits")
 
 
 def against_slenderness(curves: pd.DataFrame, gamma_m: float) -> Figure:
@@ -67,7 +66,10 @@ def against_slenderness(curves: pd.DataFrame, gamma_m: float) -> Figure:
         each[0].set_ylabel("Partial factor needed")
         legend_below(each)
         return Figure(
-            f"γ_M* with every member at the limit. The black line is the rule's γ_M.{rest}", plot.svg(), wide=True
+            f"γ_M* with every member at the limit. The black line is the rule's γ_M.{rest}",
+            plot.svg(),
+            wide=True,
+            name="tolerance-slenderness",
         )
 
 
@@ -82,7 +84,8 @@ def implied_bows(rows: pd.DataFrame, limits: pd.DataFrame) -> Figure | None:
         for axes, (member, own) in zip(each, members, strict=True):
             for index, curve in enumerate(curves[: len(COLOURS)]):
                 part, colour = own[own["curve"] == curve], COLOURS[index]
-                axes.plot(part["slenderness"], 1000 * part["bow_perry"], ls="--", lw=1, color=colour)
+                perry = {"ls": "--", "lw": 1, "color": colour, "marker": MARKERS[index], "ms": 2.5, "mfc": "white"}
+                axes.plot(part["slenderness"], 1000 * part["bow_perry"], **perry)
                 axes.plot(
                     part["slenderness"],
                     1000 * part["bow_solver"],
@@ -101,4 +104,4 @@ def implied_bows(rows: pd.DataFrame, limits: pd.DataFrame) -> Figure | None:
             "The bow at which the nominal member carries the curve's load: by the solver (solid), and by Perry's first "
             f"yield (dashed), whose bow also stands for residual stresses and a rounded material law.{rest}"
         )
-        return Figure(caption, plot.svg(), wide=True)
+        return Figure(caption, plot.svg(), wide=True, name="implied-bows")

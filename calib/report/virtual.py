@@ -97,7 +97,7 @@ def solver_blocks(results: Results, model: str) -> Iterator[Block]:
 def sensitivity_blocks(results: Results, model: str) -> Iterator[Block]:
     rows = rows_of(results, "sensitivity", model)
     for campaign, part in rows.groupby("campaign", sort=False) if len(rows) else ():
-        yield Heading(f"Sensitivity to the assumptions of “{campaign}”", 3)
+        yield Heading(f"“{model}” under other assumptions of “{campaign}”", 3)
         for setting, variants in part.groupby("setting", sort=False):
             first = variants.drop_duplicates("subset")
             wide = pd.DataFrame({"Subset": first["subset"].to_numpy()}, index=first["subset"])
@@ -120,7 +120,7 @@ def _cell(row: dict[str, Any], prefix: str = "") -> str:
 def campaign_blocks(results: Results) -> Iterator[Block]:
     if "campaigns" not in results:
         return
-    yield Heading("Campaigns")
+    yield Heading("Campaigns", 3)
     layout: Layout = {
         **{"campaign": ("Campaign", ""), "design": ("Design", ""), "n": ("Members", ","), "n_ok": ("With a load", ",")},
         **{"n_not_converged": ("Not converged", ","), "n_outside_scope": ("Outside the scope", ",")},
@@ -135,11 +135,15 @@ def campaign_blocks(results: Results) -> Iterator[Block]:
     for solver in _unjudged(results):
         yield from solver_blocks(results, solver)
     yield Figures([_spread(results["campaign_curves"], "shell" in solvers)])
-    if "load_sensitivity" in results:
-        groups = results["load_sensitivity"].groupby(["campaign", "setting"], sort=False)
-        yield Figures([_changes(rows, campaign, setting) for (campaign, setting), rows in groups])
     for campaign in results["campaigns"]["campaign"]:
         yield from shell.blocks(results, "campaign", campaign)
+
+
+def load_sensitivity_blocks(results: Results) -> Iterator[Block]:
+    if "load_sensitivity" in results:
+        yield Heading("The solver's loads under other assumptions", 3)
+        groups = results["load_sensitivity"].groupby(["campaign", "setting"], sort=False)
+        yield Figures([_changes(rows, campaign, setting) for (campaign, setting), rows in groups])
 
 
 def _spread(rows: pd.DataFrame, with_shells: bool) -> Figure:
@@ -165,7 +169,7 @@ def _spread(rows: pd.DataFrame, with_shells: bool) -> Figure:
             "The mean load of each campaign and its range, at the members' own values, beside the European curves."
         )
         caption += " λ and the curves are for flexure of the gross section, whatever the failure mode." * with_shells
-        return Figure(caption, plot.svg(), wide=True)
+        return Figure(caption, plot.svg(), wide=True, name="campaign-loads")
 
 
 def _changes(rows: pd.DataFrame, campaign: str, setting: str) -> Figure:
@@ -186,7 +190,7 @@ def _changes(rows: pd.DataFrame, campaign: str, setting: str) -> Figure:
             )
         plot.axes.figure.legend(loc="outside lower center", ncols=2)
         caption = f"The loads of “{campaign}” with another {_setting(setting)}: the mean change, and its range."
-        return Figure(caption, plot.svg())
+        return Figure(caption, plot.svg(), name="load-sensitivity", of=setting)
 
 
 def _paths(rows: pd.DataFrame) -> Figure:
@@ -197,4 +201,6 @@ def _paths(rows: pd.DataFrame) -> Figure:
             plot.axes.plot(path["deflection"], path["load"], label=f" {_short(path['id'].iloc[0])}", **look)
         plot.axes.figure.legend(loc="outside right upper")
         some = f" of the first {len(COLOURS)} specimens" * (len(paths) > len(COLOURS))
-        return Figure(f"The load-deflection paths{some}. A marker is the peak.", plot.svg(), wide=True)
+        return Figure(
+            f"The load-deflection paths{some}. A marker is the peak.", plot.svg(), wide=True, name="load-paths"
+        )

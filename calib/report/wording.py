@@ -32,6 +32,11 @@ def verdict(whole: Row, parts: list[Row], data: str) -> tuple[str, str]:
     return tone, words
 
 
+def gist(whole: Row) -> str:
+    needs = f"As a whole it needs γ_M* = {apart(whole['gamma_m_star'], whole['gamma_m'])}"
+    return f"{needs}{', if the FE model is perfect' * whole['conditional']}; it has {whole['gamma_m']:.2f}."
+
+
 def subsets(parts: list[Row]) -> Iterator[str]:
     def entry(row: Row) -> str:
         gamma = f", γ_M* = {apart(row['gamma_m_star'], row['gamma_m'])}" if row["gamma_m_star"] else ""

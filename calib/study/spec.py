@@ -5,8 +5,17 @@ from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 import pandas as pd
-from pydantic import BeforeValidator, ConfigDict, Field, PlainSerializer, model_validator
+from pydantic import (
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainSerializer,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
+from calib.errors import listing
 from calib.stats.annex_d import FEWEST, TARGET
 from calib.study.annex_a.spec import AnnexASpec
 from calib.study.bayes.spec import BayesSpec
@@ -178,6 +187,16 @@ class Study(Section):
     reliability: ReliabilitySpec | None = None
     tolerance: ToleranceSpec | None = None
     report: ReportSpec | None = None
+
+    @field_validator("report")
+    @classmethod
+    def _proposal_is_a_model(cls, report: ReportSpec | None, info: ValidationInfo) -> ReportSpec | None:
+        names = [spec.label for spec in info.data.get("model", [])] or ["predicted"]
+        if report and report.proposal is not None and report.proposal not in names:
+            raise ValueError(
+                f"names the proposal '{report.proposal}', which is no model. Choose from {listing(names, 20)}"
+            )
+        return report
 
     @property
     def calibrates(self) -> bool:

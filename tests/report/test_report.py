@@ -28,7 +28,7 @@ class Page(HTMLParser):
 def test_the_bundled_report_is_whole_and_self_contained():
     results = calib.run("hollow-sections", "out")
     page = Page()
-    assert page.tags.count("svg") == 32 and "script" not in page.tags
+    assert page.tags.count("svg") == 34 and "script" not in page.tags
     assert all(link.startswith(("#", "data:")) for link in page.links)
     assert page.source.index("the safety target") < page.source.index("<svg")
     assert "conditional on a perfect FE model" in page.text and not re.search(r"\b(nan|None)\b(?! has)", page.text)
@@ -71,7 +71,7 @@ def test_a_bare_column_of_predictions_has_a_report_at_any_size(n):
 
 def test_a_failed_run_leaves_the_earlier_output_whole(columns, monkeypatch):
     calib.evaluate(columns(), "en1993-1-1:2005", out="out")
-    before = {path: path.read_bytes() for path in Path("out").iterdir()}
+    before = {path: path.read_bytes() for path in Path("out").rglob("*.*")}
 
     def full_disk(results):
         yield b"{"
@@ -82,4 +82,4 @@ def test_a_failed_run_leaves_the_earlier_output_whole(columns, monkeypatch):
     monkeypatch.setattr(output, "json_chunks", full_disk)
     with pytest.raises(calib.InputError, match="No space"):
         calib.evaluate(columns(seed=1), "en1993-1-1:2005", out="out")
-    assert {path: path.read_bytes() for path in Path("out").iterdir()} == before
+    assert {path: path.read_bytes() for path in Path("out").rglob("*.*")} == before

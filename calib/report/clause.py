@@ -1,0 +1,142 @@
+"""The first page: the proposed clause with its coefficients, and the verdicts in a line each."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from calib.errors import count
+from calib.report import gains, maths, summary
+from calib.report.document import Block, Formulas, Grid, Heading, Paragraph, Statement
+from calib.report.tables import rows_of, verdict
+from calib.study.catalogue import MODELS
+from calib.study.results import Results, records
+
+Row = dict[str, Any]
+Column = tuple[str, dict[str, str], str]  # its title, each coefficient, and how it fares
+_TONES = ("fails", "tolerable", "undetermined", "meets")
+_MOST_VERDICTS, _MOST_CAUTIONS = 9, 5
+
+
+def proposal(results: Results) -> str | None:
+    study, names = results.provenance["study"], summary.model_names(results)
+    calibrated = [name for table in ("fit", "bayes") if table in results for name in results[table]["model"]]
+    return study.get("report", {}).get("proposal") or next(iter(calibrated + names), None)
+
+
+def formulas(results: Results, about: Row) -> Iterator[Block]:
+    """`about` is a row of the table `models`."""
+    stated = [spec.get("formula") for spec in results.provenance["study"]["model"]]
+    if about["formula"] in stated:
+        yield Formulas(maths.of_formula(about["formula"], "M" if results.provenance["load_unit"] == "kNm" else "N"))
+    elif about["rule"] in MODELS:
+        yield Formulas(maths.of_notation(about["formula"]))
+        if MODELS[about["rule"]].modes:
+            yield Paragraph("A local or distortional curve applies beyond its λ_lim, where it falls below 1.")
+    else:
+        yield Paragraph(about["formula"])
+
+
+def first_page(results: Results) -> Iterator[Block]:
+    report = results.provenance["study"].get("report", {})
+    model = proposal(results)
+    proposed = bool(report.get("proposal") or report.get("clause")) or any(t in results for t in ("fit", "comparison"))
+    if model or report.get("clause"):
+        yield Heading(("The proposed clause" if proposed else "The rule") + f": “{model}”" * bool(model))
+    if report.get("clause"):
+        yield Paragraph(report["clause"])
+    if model:
+        [about] = records(rows_of(results, "models", model))
+        where = f" For the members where {about['where']}." * bool(about["where"])
+        yield Paragraph(f"{about['title']}.{where} {gains.sentence(results, model)}".strip())
+        yield from formulas(results, about)
+        if (table := _coefficients(results, about)).rows:
+            yield table
+    yield Heading("Verdict")
+    yield from _verdicts(summary.statements(results))
+    # Those that name the proposal come first, and those that name another rule last.
+    if cautions := sorted(summary.cautions(results), key=lambda t: (f"“{model}”" not in t, t.startswith("“"))):
+        more = len(cautions) - _MOST_CAUTIONS
+        rest = [f"The part Limits has {count(more, 'further warning')}."] * (more > 0)
+        yield Statement("caution", "Before you rely on this", [*cautions[:_MOST_CAUTIONS], *rest])
+
+
+def _verdicts(statements: list[Statement]) -> Iterator[Block]:
+    """If there are too many for the page, a failed check is the last to go, and is counted."""
+    ranked = sorted(statements, key=lambda each: (*_TONES, "info").index(each.tone))
+    yield from (replace(each, details=()) for each in statements if each in ranked[:_MOST_VERDICTS])
+    if rest := ranked[_MOST_VERDICTS:]:
+        failed = sum(each.tone == "fails" for each in rest)
+        text = f"The part Results has {count(len(rest), 'further statement')}"
+        yield Statement("fails" if failed else "info", text + f", with {count(failed, 'failure')}" * bool(failed) + ".")
+    if not statements:
+        yield Statement("info", "This study asks for no verdict on a rule.")
+
+
+def _coefficients(results: Results, about: Row) -> Grid:
+    columns = [_as_stated(results, about), *_calibrated(results, about["model"])]
+    stated = columns[0][1]
+    names = dict.fromkeys(name for _, values, _ in columns for name in values if name != "γ_M")
+    names |= dict.fromkeys(["γ_M"] * ("γ_M" in stated))
+    # A design curve changes only the free coefficients.
+    rows = [
+        [title, *((stated | values).get(name, "–") if values else "–" for name in names), fares]
+        for title, values, fares in columns
+    ]
+    head = ["Curve", *map(maths.symbol, names), "Check"]
+    if not any(row[-1] for row in rows):
+        head, rows = head[:-1], [row[:-1] for row in rows]
+    caption = "The coefficients" + ". The design resistance is the formula at nominal values, over γ_M" * (
+        "γ_M" in names
+    )
+    return Grid(caption, head, rows if names else [], [0 < i <= len(names) for i in range(len(head))])
+
+
+def _as_stated(results: Results, about: Row) -> Column:
+    model, values = about["model"], {}
+    used = rows_of(results, "predictions", model).query("status == 'ok'")
+    for name in MODELS[about["rule"]].parameters if about["rule"] in MODELS else ():
+        if name in used and len(own := used[name].dropna()):
+            values[name] = " to ".join(dict.fromkeys(f"{end:.4g}" for end in (own.min(), own.max())))
+    printed = dict(pair.split(" = ") for pair in about["parameters"].split(", ")) if about["parameters"] else {}
+    specs = results.provenance["study"]["model"]
+    given: dict[str, float] = next(
+        (spec["parameters"] for spec in specs if model in map(spec.get, ("name", "rule", "formula"))), {}
+    )
+    values |= printed | {name: f"{value:.9g}" for name, value in given.items()}
+    fitted = any("judged at the best fit" in text for text in rows_of(results, "assumptions", model)["message"])
+    rows = rows_of(results, "annex_d", model)
+    if len(rows):
+        values["γ_M"] = f"{rows['gamma_m'].iloc[0]:.2f}"
+    return "Best fit, not for design" if fitted else "As stated", values, _fares(rows)
+
+
+def _fares(rows: pd.DataFrame) -> str:
+    """By its worst subset."""
+    if rows.empty or (known := rows.dropna(subset="gamma_m_star")).empty:
+        return "" if rows.empty else "no verdict"
+    worst = min(records(known), key=lambda row: (_TONES.index(row["verdict"]), -row["gamma_m_star"]))
+    return f"{verdict(worst)}; γ_M* up to {known['gamma_m_star'].max():.3f}"
+
+
+def _calibrated(results: Results, model: str) -> Iterator[Column]:
+    def values(rows: pd.DataFrame) -> dict[str, str]:
+        return {row["parameter"]: f"{row['value']:.9g}" for row in records(rows) if row["value"] is not None}
+
+    fits = rows_of(results, "fit", model)
+    for curve in records(rows_of(results, "design_curve", model)):
+        fares = _fares(rows_of(results, "design_check", model)) or curve["status"]
+        yield "Design, by Annex D", values(fits[fits["criterion"] == "design"]), fares
+    if len(fits) and len(own := fits[fits["criterion"] == "aisi"]):
+        found, phi = values(own), results.provenance["study"]["fit"]["phi"]
+        conditional = " (conditional)" * bool(rows_of(results, "aisi", model)["conditional"].any())
+        fares = f"meets φ = {phi:g}{conditional}" if found else "none is safe"
+        yield "Design, by AISI S100", found and found | {"γ_M": "–"}, fares
+    rows = rows_of(results, "bayes_design", model)
+    for group, part in rows.groupby(rows["group"].fillna(""), sort=False) if len(rows) else ():
+        first = records(part)[0]
+        found = values(part) if first["status"] == "found" else {}
+        conditional = " (conditional)" * bool(results["bayes_verdict"]["conditional"].any())
+        fares = f"meets{conditional}; γ_M* up to {first['gamma_m_star']:.3f}" if found else first["status"]
+        yield "Design, by Bayes" + f", {group}" * bool(group), found, fares
