@@ -3,6 +3,7 @@ import operator
 import numpy as np
 import pytest
 
+from calib.stats.bayes import engine
 from calib.stats.bayes.tape import Tape
 
 
@@ -22,6 +23,15 @@ def test_a_tape_gives_the_same_bits_as_numpy(size):
     played = [play(np.concatenate(values, axis=None)) for values in cases]  # a later call must not change an earlier
     for values, found in zip(cases, played, strict=True):
         assert np.array_equal(found, np.concatenate(formula(operator.call, *values), axis=None))
+
+
+@pytest.mark.parametrize("power", [3, 4, 7, -4])
+def test_whole_powers_and_limits_have_their_slopes(power):
+    rows, x = np.array([0.5, 1.0, 1.5, 4.0]), 1.2
+    function = engine.gradient(lambda blocks, counts, xp: (xp.clip(blocks[0] * rows, 1, 3) ** power).sum(), [1], 4)
+    log, slope = function(np.array([x]), np.ones(4))
+    assert log == pytest.approx(1 + x**power + (1.5 * x) ** power + 3.0**power, rel=1e-12)
+    assert slope == pytest.approx([power * x ** (power - 1) * (1 + 1.5**power)], rel=1e-12)
 
 
 def test_a_division_by_zero_is_no_error():

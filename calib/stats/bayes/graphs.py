@@ -13,6 +13,7 @@ import numpy as np
 import pytensor.tensor as pt
 from pytensor.graph import Apply, Constant, FunctionGraph, Op
 from pytensor.graph.rewriting.utils import rewrite_graph
+from pytensor.scalar import Composite
 from pytensor.tensor.elemwise import DimShuffle, Elemwise
 from pytensor.tensor.math import Sum
 from scipy import special
@@ -30,7 +31,7 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     **{"Add": operator.add, "Sub": operator.sub, "Mul": operator.mul, "TrueDiv": operator.truediv, "Pow": _power},
     **{"Switch": np.where, "Exp": np.exp, "Log": np.log, "Log1p": np.log1p, "Sqrt": np.sqrt, "Erfc": special.erfc},
     **{"EQ": operator.eq, "LT": operator.lt, "GT": operator.gt, "LE": operator.le, "GE": operator.ge},
-    **{"Abs": np.abs, "Sign": np.sign},
+    **{"Abs": np.abs, "Sign": np.sign, "AND": np.logical_and},
     **dict.fromkeys(["Maximum", "ScalarMaximum"], np.maximum),
     **dict.fromkeys(["Minimum", "ScalarMinimum"], np.minimum),
 }
@@ -120,14 +121,31 @@ def _record(node: Apply, place: Mapping[Any, int], tape: Tape) -> int:
     terms = [place[each] for each in node.inputs]
     if isinstance(node.op, DimShuffle | Sum) and _is_number(node.inputs[0]):
         return terms[0]
-    match type(node.op.scalar_op).__name__ if isinstance(node.op, Elemwise) else None:  # as basic operations
+    if isinstance(node.op, Elemwise) and (found := _in_parts(node.op.scalar_op, terms, tape)) is not None:
+        return found
+    function = _function(node)
+    if function in (operator.add, operator.mul):  # of any number of terms; single numbers first cost least
+        return reduce(partial(tape.step, function), [place[each] for each in sorted(node.inputs, key=_is_number)[::-1]])
+    return tape.step(function, *terms)
+
+
+def _in_parts(op: Any, terms: Sequence[int], tape: Tape) -> int | None:
+    """As simpler operations, if there are such. PyTensor itself would call Python for each number of an array."""
+    match type(op).__name__:
         case "Neg":
             return tape.step(operator.mul, tape.value(-1), *terms)
         case "Sqr":
             return tape.step(operator.mul, *terms, *terms)
         case "Reciprocal":
             return tape.step(operator.truediv, tape.value(1), *terms)
-    function = _function(node)
-    if function in (operator.add, operator.mul):  # of any number of terms; single numbers first cost least
-        return reduce(partial(tape.step, function), [place[each] for each in sorted(node.inputs, key=_is_number)[::-1]])
-    return tape.step(function, *terms)
+        case "Clip":
+            return tape.step(np.minimum, tape.step(np.maximum, *terms[:2]), terms[2])
+    # PyTensor turns a whole power into a composite of squares and products.
+    if isinstance(op, Composite) and all(type(node.op).__name__ in ("Sqr", "Mul") for node in op.fgraph.apply_nodes):
+        place = dict(zip(op.fgraph.inputs, terms, strict=True))
+        place |= {each: tape.value(each.data) for each in op.fgraph.variables if isinstance(each, Constant)}
+        for node in op.fgraph.toposort():
+            factors = [place[each] for each in node.inputs] * (2 if type(node.op).__name__ == "Sqr" else 1)
+            place[node.outputs[0]] = reduce(partial(tape.step, operator.mul), factors)
+        return place[op.fgraph.outputs[0]]
+    return None
