@@ -82,7 +82,7 @@ class Model:
     step: float = 1e-4  # relative, for derivatives. Those of a formula are then good to about 1e-8
     # Of a rule that takes the least over modes. Its `details` then name the one that `governs`.
     modes: Callable[[Columns, Values], Mapping[str, Mode]] | None = None
-    alone: Mapping[str, Callable[[Columns, Values, Any], Array]] = field(default_factory=dict)  # each mode's resistance
+    alone: Callable[[Columns, Values], Columns] | None = None  # each mode's resistance. The least is the rule's
     shortfalls: Callable[[Columns, Values], Array] | None = None  # each is at most 1 for a curve of the proper shape
     for_beams: "Model | None" = None  # takes its place where the loads are moments
     # A solver's alone: from the held columns and the rows wanted, each row with its loads in N and deflections in mm.

@@ -49,20 +49,24 @@ def resistance_factor(p_m: float, professional_variance: float, method: str, s: 
     return float(CALIBRATION.value[method] * s.m_m * s.f_m * p_m * np.exp(-beta * scatter))
 
 
+def factor(p_m: float, v_sample: float, n: int, method: str, s: Statistics, fe: FeError | None) -> float:
+    """φ from the mean and the CoV of n ratios."""
+    variance = correction_factor(n) * float(np.maximum(v_sample, LEAST_V_P.value)) ** 2
+    variance += correction_factor(fe.n) * fe.cov**2 if fe else 0.0
+    return np.nan if unit_slip(p_m) else resistance_factor(p_m * (fe.bias if fe else 1), variance, method, s)
+
+
 def assess(tested: Array, predicted: Array, s: Statistics, fe: FeError | None = None) -> dict[str, Any]:
     ratios, n = tested / predicted, len(tested)
     p_m = float(ratios.mean())
     v_sample = float(ratios.std(ddof=1) / p_m) if n > 1 else np.nan
     v_p = float(np.maximum(v_sample, LEAST_V_P.value))
     c_p = correction_factor(n)
-    variance = c_p * v_p**2 + (correction_factor(fe.n) * fe.cov**2 if fe else 0.0)
-    phi, phi_lsd = (resistance_factor(p_m * (fe.bias if fe else 1), variance, m, s) for m in ("LRFD", "LSD"))
-    if slip := unit_slip(p_m):
-        phi = phi_lsd = np.nan
+    phi, phi_lsd = (factor(p_m, v_sample, n, method, s, fe) for method in ("LRFD", "LSD"))
     varied = n > 2 and np.ptp(tested) > 0 and np.ptp(predicted) > 1e-9 * predicted[0]
     c_c = float(np.corrcoef(tested, predicted)[0, 1]) if varied else np.nan
     notes = [
-        slip,
+        unit_slip(p_m),
         f"K2.1.1 needs {FEWEST} results." * (n < FEWEST),
         f"V_P is raised from {v_sample:.3f} to its least value." * (v_sample < v_p),
         f"C_c is below {LEAST_CORRELATION.value:.2f}, so K2.1.1 does not accept the model."

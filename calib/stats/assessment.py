@@ -1,5 +1,6 @@
 """Annex D for one subset: every step's number, and the verdict."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,7 +9,7 @@ import numpy as np
 from calib.data.table import Array
 from calib.stats import annex_d, bootstrap
 from calib.stats.annex_d import FEWEST, FeError, ModelError, Sample, Target
-from calib.stats.subsets import Subset
+from calib.stats.subsets import Batch, Subset
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,28 @@ class Judge:
         error = annex_d.model_error(part.r_e, part.r_t, self.target.tail)
         n = self.n_for(subset, error)
         return annex_d.partial_factor(part, error.b, error.v_delta, n, self.target, self.fe_for(subset))
+
+    def gammas(self, subsets: Sequence[Subset]) -> Callable[[Sample], Array]:
+        """`gamma` of each of these subsets, for a search that asks many thousand times."""
+        if self.target.tail is not None:
+            return lambda sample: np.array([self.gamma(sample, subset) for subset in subsets])
+        alike: dict[tuple[int, FeError | None], list[int]] = {}  # in their fractile factors
+        for index, subset in enumerate(subsets):
+            n = subset.n_whole if self.whole_series_n else len(subset.rows)
+            alike.setdefault((n, self.fe_for(subset)), []).append(index)
+        batches = [(own, Batch.of([subsets[index] for index in own]), *key) for key, own in alike.items()]
+
+        def gammas(sample: Sample) -> Array:
+            found = np.empty(len(subsets))
+            for own, batch, n, fe in batches:
+                part = sample.take(batch.rows)
+                b = batch.means(part.r_e * part.r_t) / batch.means(part.r_t**2)
+                v_delta = np.sqrt(np.expm1(batch.variances(np.log(part.r_e / part.r_t))))
+                share = annex_d.fractile(v_delta.repeat(batch.sizes), part.v_rt, n, self.target, fe)
+                found[own] = batch.means(part.nominal / (part.mean * share)) / b
+            return found
+
+        return gammas
 
     def assess(
         self,

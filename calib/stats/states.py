@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from calib.stats.annex_d import Sample
 from calib.stats.variables import GEOMETRY, Variables
 
 _JUMP = 20.0  # no smooth resistance has exponents that differ by this much on the two sides of a point
+AtState = Callable[[Columns], Array]  # one of the states → its resistances, with the rows on the last axis
 
 
 @dataclass(frozen=True)
@@ -32,14 +34,32 @@ class States:
     mean_factor: Array  # on the resistance; NaN where the mean is not known
     direct_cov: Array  # of the resistance; NaN where the scatter is not known
 
+    @property
+    def every(self) -> list[Columns]:
+        """The states that a sample reads."""
+        sides = [side for up, down, _ in self.moved.values() for side in (up, down)]
+        return [self.applied.prepared, self.nominal, self.mean, *sides]
+
+    @cached_property
+    def _results(self) -> Array:
+        return self.applied.table.numbers("resistance")
+
+    @cached_property
+    def _unmeasured(self) -> Array:
+        return ~self.applied.table.flag("measured")
+
     def _resistance(self, prepared: Columns, parameters: Values) -> Array:
         return resistances(self.applied.model, prepared, parameters, len(self.applied.table))
 
+    def _with(self, parameters: Values) -> AtState:
+        return partial(self._resistance, parameters=parameters)
+
     def at_mean(self, parameters: Values) -> Array:
         """g(X_m)."""
-        if self.overstrength is not None:
-            return self._resistance(self.nominal, parameters) * self.overstrength
-        return self._resistance(self.mean, parameters) * self.mean_factor
+        return self._at_mean(self._with(parameters))
+
+    def _at_mean(self, g: AtState) -> Array:
+        return g(self.mean) * self.mean_factor if self.overstrength is None else g(self.nominal) * self.overstrength
 
     def merged(self, at_mean: Array) -> tuple[Columns, Array]:
         """What the model reads, with these rows at their means if those are known; and a factor on its resistance."""
@@ -50,20 +70,25 @@ class States:
 
     def observed(self, parameters: Values) -> Array:
         """r_t. A specimen known only by nominal values was really at the mean: no overstrength twice."""
-        own = self._resistance(self.applied.prepared, parameters)
-        unmeasured = ~self.applied.table.flag("measured")
-        if unmeasured.any():
-            mean = self.at_mean(parameters)
-            return np.where(unmeasured & np.isfinite(mean), mean, own)
+        return self._observed(self._with(parameters))
+
+    def _observed(self, g: AtState) -> Array:
+        own = g(self.applied.prepared)
+        if self._unmeasured.any():
+            mean = self._at_mean(g)
+            return np.where(self._unmeasured & np.isfinite(mean), mean, own)
         return own
 
     def shares(self, parameters: Values) -> dict[str, Array]:
         """Each variable's part of V_rt: its CoV times the exponent of the resistance in it."""
-        centre, step = self._resistance(self.mean, parameters), self.applied.model.step
+        return self._shares(self._with(parameters))
+
+    def _shares(self, g: AtState) -> dict[str, Array]:
+        centre, step = g(self.mean), self.applied.model.step
         shares = {}
         for name, (up, down, cov) in self.moved.items():
-            above = np.log(self._resistance(up, parameters) / centre) / step
-            below = np.log(centre / self._resistance(down, parameters)) / step
+            above = np.log(g(up) / centre) / step
+            below = np.log(centre / g(down)) / step
             # A specimen may sit exactly on a step of the rule, such as h/b = 2. Its slope is on the other side.
             smooth_side = np.where(np.abs(above) < np.abs(below), above, below)
             shares[name] = cov * np.where(np.abs(above - below) > _JUMP, smooth_side, (above + below) / 2)
@@ -77,17 +102,14 @@ class States:
         return ((np.minimum(before, after) > 0.005) | (np.maximum(before, after) < -0.005)).any(axis=0)
 
     def sample(self, parameters: Values) -> Sample:
+        return self.sample_of(self._with(parameters))
+
+    def sample_of(self, g: AtState) -> Sample:
         if self.v_rt is None:
-            variance = sum((share**2 for share in self.shares(parameters).values()), self.direct_cov**2)
+            variance = sum((share**2 for share in self._shares(g).values()), self.direct_cov**2)
         else:
             variance = np.full(len(self.direct_cov), self.v_rt**2)
-        return Sample(
-            r_e=self.applied.table.numbers("resistance"),
-            r_t=self.observed(parameters),
-            nominal=self._resistance(self.nominal, parameters),
-            mean=self.at_mean(parameters),
-            v_rt=np.sqrt(variance),
-        )
+        return Sample(self._results, self._observed(g), g(self.nominal), self._at_mean(g), np.sqrt(variance))
 
 
 def states(applied: Applied, variables: Variables, v_rt: float | None, overstrength: float | None) -> States:

@@ -22,6 +22,26 @@ class Subset(NamedTuple):
     n_whole: int  # the rows of this kind
 
 
+class Batch(NamedTuple):
+    """Subsets end to end, so that one call of NumPy serves them all. None may be empty."""
+
+    rows: Array
+    starts: Array
+    sizes: Array
+
+    @classmethod
+    def of(cls, subsets: Sequence[Subset]) -> "Batch":
+        sizes = np.array([len(subset.rows) for subset in subsets])
+        return cls(np.concatenate([subset.rows for subset in subsets]), np.cumsum(sizes) - sizes, sizes)
+
+    def means(self, values: Array) -> Array:
+        return np.add.reduceat(values, self.starts) / self.sizes
+
+    def variances(self, values: Array) -> Array:
+        """Of a sample, so over n − 1."""
+        return self.means((values - self.means(values).repeat(self.sizes)) ** 2) * self.sizes / (self.sizes - 1)
+
+
 def by_value(name: str, values: Array) -> Iterator[tuple[str, Array]]:
     groups = pd.Series(values).groupby(values, dropna=False, sort=True).indices
     for value, positions in groups.items():

@@ -8,15 +8,21 @@ import numpy as np
 from calib.data.table import Array
 from calib.errors import InputError
 from calib.rules.model import Values
+from calib.stats import aisi, layers
 from calib.stats.design_curve import Evaluate, Trial
-from calib.stats.subsets import Subset
+from calib.stats.subsets import Batch, Subset
 from calib.study.calibration import checkable
 from calib.study.evaluation import aisi_rows
 from calib.study.family import Family, on_edge
 from calib.study.ledger import Ledger
-from calib.study.spec import AisiSpec
+from calib.study.spec import AisiSpec, Study
 
 _ROLE = "AISI"
+
+
+def require_section(study: Study) -> None:
+    if study.fit and study.fit.phi and study.aisi is None:
+        raise InputError("[fit] has `phi`, and so needs the section [aisi]. Add it.")
 
 
 def run(
@@ -24,8 +30,6 @@ def run(
 ) -> dict[str, Values]:
     """`curves` are those found so far, the best fit first. Returns the one for `phi`, if there is one."""
     if spec is None:
-        if phi:
-            raise InputError("[fit] has `phi`, and so needs the section [aisi]. Add it.")
         return {}
     centre = np.array([next(iter(curves.values()))[name] for name in f.free])
     found = _for_factor(f, centre, spec, phi, ledger) if phi else {}
@@ -34,12 +38,19 @@ def run(
     return found
 
 
-def _evaluator(spec: AisiSpec, phi: float, f: Family, checked: list[Subset]) -> Evaluate:
+def _evaluator(spec: AisiSpec, phi: float, f: Family, checked: list[Subset], alone: list[Subset]) -> Evaluate:
+    """φ as in `aisi_rows`, without all else that a table shows."""
     case, rows = f.case, np.unique(np.concatenate([subset.rows for subset in checked]))
+    applied, n, s = case.applied, len(case.table), aisi.Statistics(**spec.model_dump(exclude_none=True))
+    batch, errors = Batch.of([*checked, *alone]), [case.judge.fe_for(subset) for subset in (*checked, *alone)]
+    results = (case.sample.r_e / np.where(case.table.flag("measured"), 1.0, s.m_m * s.f_m))[batch.rows % n]
 
     def evaluate(theta: Array) -> Trial:
         with np.errstate(all="ignore"):
-            factors = np.array([row["phi"] for row in aisi_rows(case, spec, f.values(theta), checked)])
+            ratios = results / layers.loads(applied.model, applied.prepared, f.values(theta), n).ravel()[batch.rows]
+            means = batch.means(ratios)
+            each = zip(means, np.sqrt(batch.variances(ratios)) / means, batch.sizes, errors, strict=True)
+            factors = np.array([aisi.factor(p_m, v_p, size, "LRFD", s, fe) for p_m, v_p, size, fe in each])
             economy = np.mean((case.states.observed(f.values(theta)) / case.sample.r_e)[rows])
         return Trial(theta, float(economy), phi / factors)
 

@@ -13,6 +13,7 @@ from calib.stats.subsets import Subset
 from calib.study.case import Case
 from calib.study.comparison import gain
 from calib.study.family import Family, best_fits, on_edge
+from calib.study.informed import idle_in
 from calib.study.ledger import Ledger
 
 MOST_SERIES = 40  # left out in turn
@@ -122,14 +123,30 @@ def _design(f: Family, centre: Array, current: Case, ledger: Ledger) -> Values |
     return f.values(values) if np.isfinite(values).all() else None
 
 
+def _design_for_part(f: Family, checked: list[Subset], centre: Array, part: str, ledger: Ledger) -> Values | None:
+    """The parameters that some of the rows inform, each NaN if no curve is safe. None if the rows are too few."""
+    if not checked:
+        return None
+    if held := idle_in(f.case, f.free, np.unique(np.concatenate([subset.rows for subset in checked]))):
+        message = f"{part}, fewer than {FEWEST} specimens inform {listing(held, 9)}. Each keeps the rule's value there."
+        ledger.assume("fit", message, model=f.case.name)
+    if not (left := f.without(held)).free:
+        return None
+    design = left.design(checked, centre[np.isin(f.free, left.free)])[0]
+    return dict(zip(left.free, np.where(design.safe, design.values, np.nan), strict=True))
+
+
+def _status(values: Values | None) -> str:
+    return "too few rows" if values is None else "found" if np.isfinite([*values.values()]).all() else "none is safe"
+
+
 def _design_by_band(f: Family, checked: list[Subset], centre: Array, ledger: Ledger) -> None:
     """If no one curve serves, what each band would need alone shows where the family falls short."""
     for band in [subset for subset in checked if subsets.is_band(subset.label)]:
-        design = f.design([band], centre)[0]
+        values = _design_for_part(f, [band], centre, f"In {band.label} alone", ledger)
         row = {"model": f.case.name, "kind": band.kind, "subset": band.label, "n": len(band.rows)}
-        row["status"] = "found" if design.safe else "none is safe"
-        values = design.values if design.safe else np.full(len(f.free), np.nan)
-        ledger.add("design_by_band", *(row | {"parameter": p, "value": v} for p, v in zip(f.free, values, strict=True)))
+        row["status"] = _status(values)
+        ledger.add("design_by_band", *(row | {"parameter": p, "value": v} for p, v in (values or {}).items()))
 
 
 def _warn_of_unchecked(case: Case, sample: Sample, ledger: Ledger) -> None:
@@ -155,19 +172,16 @@ def _leave_series_out(f: Family, centre: Array, ledger: Ledger) -> None:
         ledger.assume("fit", message.replace("are 1.", "is one."), model=case.name)
         return
     for name in names:
-        checked = checkable(case, series != name)
-        design = f.design(checked, centre)[0] if checked else None
-        status = "too few rows" if design is None else "found" if design.safe else "none is safe"
-        values = design.values if design and design.safe else np.full(len(f.free), np.nan)
+        values = _design_for_part(f, checkable(case, series != name), centre, f"Without {name}", ledger)
         row = {
             "model": case.name,
             "series": name,
             "n": int((case.usable & (series == name)).sum()),
-            "status": status,
+            "status": _status(values),
         }
         ledger.add(
             "leave_one_out",
-            *(row | {"parameter": p, "value": v} for p, v in zip(f.free, values, strict=True)),
+            *(row | {"parameter": p, "value": (values or {}).get(p, np.nan)} for p in f.free),
         )
 
 

@@ -1,13 +1,15 @@
 """A model with some parameters set free, and the two searches over them."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
 from calib.data.table import Array
 from calib.errors import InputError, count, suggest
 from calib.rules.model import Values
+from calib.stats import layers
 from calib.stats.annex_d import FEWEST
 from calib.stats.best_fit import BestFit, best_fit
 from calib.stats.design_curve import Evaluate, Trial, most_economical, rounded
@@ -15,7 +17,8 @@ from calib.stats.subsets import WHOLE, Subset
 from calib.study.case import GOVERNS, Case
 from calib.study.spec import FitSpec
 
-Evaluator = Callable[["Family", list[Subset]], Evaluate]  # how a criterion judges these subsets
+# How a criterion judges the rule's subsets, and then those of its modes alone, whose rows lie in further `layers`.
+Evaluator = Callable[["Family", list[Subset], list[Subset]], Evaluate]
 
 
 @dataclass(frozen=True)
@@ -29,6 +32,11 @@ class Family:
 
     def values(self, theta: Array) -> Values:
         return {**self.case.applied.parameters, **dict(zip(self.free, map(float, theta), strict=True))}
+
+    def without(self, held: list[str]) -> "Family":
+        """These keep the rule's values."""
+        kept = [name not in held for name in self.free]
+        return Family(self.case, list(compress(self.free, kept)), self.bounds[kept], self.decimals)
 
     def best_fit(self, rows: Array) -> BestFit | None:
         """None if these rows are too few."""
@@ -71,30 +79,30 @@ class Family:
 
         Those conditions, and the model's own on the shape of its curves, count like further subsets.
         """
-        applied, main = self.case.applied, evaluator(self, checked)
+        applied, main = self.case.applied, evaluator(self, checked, self._alone(checked))
         if (shortfalls := applied.model.shortfalls) is None:
             return main
-        governs, alone = applied.model.details(applied.prepared, applied.parameters)[GOVERNS], []
-        wholes = [subset for subset in checked if subset.label == WHOLE] or checked
-        for mode, resistance in applied.model.alone.items():
-            one = replace(applied, model=replace(applied.model, resistance=resistance))
-            f = replace(self, case=replace(self.case, applied=one, states=replace(self.case.states, applied=one)))
-            parts = [subset._replace(rows=subset.rows[governs[subset.rows] == mode]) for subset in wholes]
-            if (parts := [part for part in parts if len(part.rows) >= FEWEST]) and f._moves():
-                alone.append(evaluator(f, parts))
 
         def evaluate(theta: Array) -> Trial:
-            trial, others = main(theta), [each(theta).usage for each in alone]
-            return trial._replace(
-                usage=np.concatenate([trial.usage, *others, shortfalls(applied.prepared, self.values(theta))])
-            )
+            trial = main(theta)
+            return trial._replace(usage=np.concatenate([trial.usage, shortfalls(applied.prepared, self.values(theta))]))
 
         return evaluate
 
-    def _moves(self) -> bool:
-        """Whether the free parameters change any resistance."""
-        low, high = (self.case.states.observed(self.values(self.bounds @ [1 - share, share])) for share in (0.2, 0.4))
-        return not np.array_equal(low, high, equal_nan=True)
+    def _alone(self, checked: list[Subset]) -> list[Subset]:
+        """For each mode that the free parameters change: the rows that it governs, in its own layer."""
+        applied, n = self.case.applied, len(self.case.table)
+        if applied.model.alone is None:
+            return []
+        governs, found = applied.model.details(applied.prepared, applied.parameters)[GOVERNS], []
+        wholes = [subset for subset in checked if subset.label == WHOLE] or checked
+        low, high = (
+            applied.model.alone(applied.prepared, self.values(self.bounds @ [1 - share, share])) for share in (0.2, 0.4)
+        )
+        for layer, mode in enumerate(low, start=1):
+            if not np.array_equal(low[mode], high[mode], equal_nan=True):
+                found += [whole._replace(rows=layer * n + whole.rows[governs[whole.rows] == mode]) for whole in wholes]
+        return [subset for subset in found if len(subset.rows) >= FEWEST]
 
     def _decimals(self, name: str, value: float) -> int:
         for stated in (self.decimals, self.case.applied.model.parameters[name].decimals):
@@ -102,14 +110,15 @@ class Family:
                 return stated
         return 2 - int(np.floor(np.log10(max(abs(value), 1e-6))))  # three significant digits
 
-    def _evaluator(self, checked: list[Subset]) -> Evaluate:
+    def _evaluator(self, checked: list[Subset], alone: list[Subset]) -> Evaluate:
         case = self.case
         rows = np.unique(np.concatenate([subset.rows for subset in checked]))
+        sampler, gammas = layers.sampler(case.states), case.judge.gammas([*checked, *alone])
 
         def evaluate(theta: Array) -> Trial:
-            sample = case.states.sample(self.values(theta))
+            sample = sampler(self.values(theta))
             with np.errstate(all="ignore"):  # far from the data, the scatter may overflow
-                usage = np.array([case.judge.gamma(sample, subset) for subset in checked]) / case.judge.target.gamma_m
+                usage = gammas(sample) / case.judge.target.gamma_m
             return Trial(theta, float(np.mean(sample.nominal[rows] / case.sample.r_e[rows])), usage)
 
         return evaluate

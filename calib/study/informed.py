@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from calib.data.table import Array
 from calib.errors import InputError, listing
-from calib.rules.model import Values
 from calib.stats.annex_d import FEWEST
 from calib.stats.bayes.problem import spread
 from calib.study.case import Case
@@ -34,6 +34,11 @@ def without_idle(study: Study, cases: Mapping[str, Case], ledger: Ledger) -> Stu
     return study.model_copy(update=changes)
 
 
+def idle_in(case: Case, free: Sequence[str], rows: Array) -> list[str]:
+    """Those that these rows alone would leave to chance."""
+    return [name for name in free if case.applied.model.modes and _informing(case, name, rows) < FEWEST]
+
+
 def _less(names: Any, idle: Sequence[str]) -> Any:
     if isinstance(names, dict):
         return {name: value for name, value in names.items() if name not in idle}
@@ -45,7 +50,7 @@ def _idle(case: Case, free: Sequence[str], section: str, ledger: Ledger) -> list
     own = [name for name in dict.fromkeys(free) if name in case.applied.model.parameters]
     if not case.applied.model.modes or not own:
         return []
-    counts = {name: _informing(case, name, case.applied.parameters) for name in own}
+    counts = {name: _informing(case, name, np.flatnonzero(case.usable)) for name in own}
     idle = [name for name in own if counts[name] < FEWEST]
     none, few = ([name for name in idle if bool(counts[name]) == some] for some in (False, True))
     reasons = [f"No specimen informs {listing(none, 9)}, since that mode never governs."] * bool(none)
@@ -62,9 +67,9 @@ def _idle(case: Case, free: Sequence[str], section: str, ledger: Ledger) -> list
     return idle
 
 
-def _informing(case: Case, name: str, values: Values) -> int:
+def _informing(case: Case, name: str, among: Array) -> int:
     """The results whose prediction moves with it. A lower bound alone cannot fix a value."""
-    applied, rows = case.applied, case.usable & ~case.table.flag("censored")
+    applied, values, rows = case.applied, case.applied.parameters, among[~case.table.flag("censored")[among]]
     about = applied.model.parameters[name]
     usual = np.nanmedian(applied.prepared[name][rows]) if name in applied.prepared else about.start
     centre = np.clip(values.get(name, usual), *np.add(about.bounds or (-np.inf, np.inf), (_STEP, -_STEP)))

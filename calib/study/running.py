@@ -54,6 +54,7 @@ def run_study(study: Study, folder: Path, for_report: bool, using: Resources | N
     """The diagnostics and the plotted curves are made only `for_report`: statsmodels is slow to load."""
     ledger = Ledger()
     shell_cost.refuse_sweeps(study)
+    aisi_fit.require_section(study)
     shells = Analyses(using, lambda message: ledger.warn("virtual", message))
     table, findings, made = _rows(study, folder, shells, ledger)
     specs = assembly.model_specs(study, table)

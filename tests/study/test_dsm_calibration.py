@@ -75,6 +75,16 @@ def test_one_lowered_curve_does_not_let_another_rise():
     assert calib.evaluate(alone, v_rt=0.03, overstrength=1.1).annex_d["gamma_m_star"].item() <= 1.4 * (1 + 1e-9)
 
 
+def test_a_series_left_out_gives_no_value_to_a_coefficient_that_only_it_informs():
+    table = results(n=80)
+    table["series"] = calib.predict(table, "aisi-s100:2016")["governs"].to_numpy()
+    found = calib.evaluate(table, "aisi-s100:2016", fit=["c1", "d1"], variables=VARIABLES, gamma_m=1.2)
+    given = found.leave_one_out.dropna(subset="value")
+    assert dict(zip(given["series"], given["parameter"], strict=True)) == {"distortional": "c1", "local": "d1"}
+    assert len(given) == 2 and set(found.leave_one_out["status"]) == {"found"}
+    assert found.assumptions["message"].str.contains("Without distortional, fewer than 4 specimens inform d1").any()
+
+
 def test_with_nothing_informed_there_is_no_fit():
     with pytest.raises(calib.InputError, match="No specimen informs d1, d2"):
         calib.evaluate(results(distortional=False), "aisi-s100:2016", fit=["d1", "d2"])
@@ -101,8 +111,9 @@ def test_a_split_by_mode_needs_a_rule_that_has_modes():
 
 
 def test_a_target_phi_needs_its_section(tmp_path):
+    """Two rows are too few for any evaluation, so this is refused before one."""
     with pytest.raises(calib.InputError, match=r"needs the section \[aisi\]"):
-        study(tmp_path, results(), '[fit]\nfree = "c1"\nphi = 0.85\n')
+        study(tmp_path, results(n=2), '[fit]\nfree = "c1"\nphi = 0.85\n')
 
 
 @pytest.mark.slow

@@ -162,8 +162,9 @@ def _resistance(rule: Rule, p: Columns, values: Values, xp: Any = np) -> Array:
     return xp.minimum(loads["local"], loads["distortional"]) if rule.distortional else loads["local"]
 
 
-def _alone(rule: Rule, mode: str, p: Columns, values: Values, xp: Any = np) -> Array:
-    return _loads(rule, p, values, xp)[mode]
+def _alone(rule: Rule, p: Columns, values: Values) -> Columns:
+    loads = _loads(rule, p, values)
+    return {mode: loads[mode] for mode in ("global", *rule.curves)}
 
 
 def _details(rule: Rule, p: Columns, values: Values) -> Columns:
@@ -235,7 +236,7 @@ def model(rule: Rule, name: str, title: str, scope: str, source: str, gamma_m: C
         resistance=partial(_resistance, rule),
         details=partial(_details, rule),
         modes=partial(_modes, rule),
-        alone={mode: partial(_alone, rule, mode) for mode in ("global", *rule.curves)},
+        alone=partial(_alone, rule),
         shortfalls=partial(_shortfalls, rule),
         parameters=parameters | dict(rule.overall.parameters) | by_hand,
         no_gradient=(*by_hand, *(parameters if rule.hardens else ())),

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from calib.data.table import Array
-from calib.rules.applied import resistances
 from calib.rules.model import Values
+from calib.stats import layers
 from calib.stats.design_curve import Evaluate, Trial
 from calib.stats.subsets import Subset
 from calib.study.bayes.forecast import Forecast
@@ -49,22 +49,22 @@ def record(forecast: Forecast, judged: list[Judged], ledger: Ledger) -> dict[int
     return found
 
 
-def _evaluator(judged: list[Judged], f: Family, checked: list[Subset]) -> Evaluate:
+def _evaluator(judged: list[Judged], f: Family, checked: list[Subset], alone: list[Subset]) -> Evaluate:
     """Unlike Annex D's, this r_d does not depend on the candidate."""
-    named = {each.subset[:2]: each for each in judged}
-    parts = []
-    for subset in checked:
-        inside = np.isin((each := named[subset[:2]]).rows, subset.rows)
-        parts.append(each._replace(rows=each.rows[inside], r_d=each.r_d[inside]))
-    rows = np.concatenate([each.rows for each in parts])
-    limit = np.concatenate([each.r_d for each in parts]) * f.case.judge.target.gamma_m
-    part = np.repeat(np.arange(len(parts)), [len(each.rows) for each in parts])
-    prepared = {name: values[rows] for name, values in f.case.states.nominal.items()}
+    case, named, subsets = f.case, {each.subset[:2]: each for each in judged}, [*checked, *alone]
+    model, n, r_d = case.applied.model, len(case.table), []
+    for subset in subsets:
+        each = named[subset[:2]]
+        r_d.append(each.r_d[np.isin(each.rows, subset.rows % n)])
+    layer, rows = np.divmod(np.concatenate([subset.rows for subset in subsets]), n)
+    limit, of_rule = np.concatenate(r_d) * case.judge.target.gamma_m, layer == 0
+    part, positions = np.repeat(np.arange(len(r_d)), [len(each) for each in r_d]), np.arange(len(rows))
+    prepared = {name: values[rows] for name, values in case.states.nominal.items()}
 
     def evaluate(theta: Array) -> Trial:
-        usage = resistances(f.case.applied.model, prepared, f.values(theta), len(limit)) / limit
+        usage = layers.loads(model, prepared, f.values(theta), len(rows))[layer, positions] / limit
         # Many curves with four or more coefficients have the same mean. The geometric one picks that nearest to r_d.
-        economy = np.exp(np.log(usage).mean()) if f.case.applied.model.modes else usage.mean()
+        economy = np.exp(np.log(usage[of_rule]).mean()) if model.modes else usage.mean()
         return Trial(theta, float(economy), np.bincount(part, usage) / np.bincount(part))
 
     return evaluate
