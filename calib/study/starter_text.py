@@ -159,9 +159,12 @@ def _campaign(plan: Plan) -> Iterator[Block]:
     table = plan.rules[0].applied.table
     if table.load_unit.dimension == MOMENT or not (table.text("shape") != "").all():
         yield prose("[[virtual]] needs columns with their shape and dimensions.")
-    elif np.isin(table.text("shape"), ["rhs", "chs", "i"]).all():
+        return
+    blank = [name for name in ("material", "forming") if (table.text(name) == "").any()]
+    first = f" For the residual stresses, first supply the {' and the '.join(blank)}." * bool(blank)
+    if np.isin(table.text("shape"), ["rhs", "chs", "i"]).all():
         what = "More rows from the fibre solver: these sections at other lengths."
-        yield _offer(what, "[[virtual]]", model="fibre", samples=200)
+        yield _offer(what + first, "[[virtual]]", model="fibre", samples=200)
     else:
-        what = "More rows from the shell solver: these sections at other lengths. Each takes seconds."
-        yield _offer(what, "[[virtual]]", model="shell", samples=8)
+        what = "More rows from the shell solver: these sections at other lengths. This can take minutes."
+        yield _offer(what + first, "[[virtual]]", model="shell", samples=4)
