@@ -8,8 +8,9 @@ import pandas as pd
 
 from calib.errors import count, listing
 from calib.report.canvas import COLOURS, MARKERS, canvas, panels
-from calib.report.document import Block, Bullets, Figure, Figures, Format, Grid, Heading, Paragraph, Statement, grid
+from calib.report.document import Block, Figure, Figures, Formulas, Format, Grid, Heading, Paragraph, Statement, grid
 from calib.report.figures import HALF, LAMBDA
+from calib.report.maths import of_formula
 from calib.report.tables import Layout
 from calib.study.results import Results, records
 
@@ -74,6 +75,14 @@ def own_curves(rows: pd.DataFrame) -> Grid:
     )
 
 
+def design_curves(rows: pd.DataFrame) -> Grid:
+    layout: Layout = {"alloy": ("Alloy", ""), "gamma_m": ("γ_M", ".2f")}
+    layout |= {"code_gamma_m_star": ("γ_M*, code's curve", ".3f"), "gamma_m_star": ("γ_M*, own curve", ".3f")}
+    layout |= {"design_alpha": ("Design α, λ_0", _pair("design_")), "design": ("Design curve", "")}
+    layout["design_gain"] = "Its gain over the code, %", _range("design_gain")
+    return grid("Annex D for each alloy, in its worst subset, and the design curve that meets γ_M", rows, layout)
+
+
 def blocks(results: Results) -> Iterator[Block]:
     if "alloys" not in results:
         return
@@ -81,11 +90,7 @@ def blocks(results: Results) -> Iterator[Block]:
     yield Heading("A curve for each alloy")
     yield own_curves(rows)
     yield Figures([_curves(points), *(_gains(part, model) for model, part in points.groupby("model", sort=False))])
-    layout: Layout = {"alloy": ("Alloy", ""), "gamma_m": ("γ_M", ".2f")}
-    layout |= {"code_gamma_m_star": ("γ_M*, code's curve", ".3f"), "gamma_m_star": ("γ_M*, own curve", ".3f")}
-    layout |= {"design_alpha": ("Design α, λ_0", _pair("design_")), "design": ("Design curve", "")}
-    layout["design_gain"] = "Its gain over the code, %", _range("design_gain")
-    yield grid("Annex D for each alloy, in its worst subset, and the design curve that meets γ_M", rows, layout)
+    yield design_curves(rows)
     for row in records(results["alloy_functions"]) if "alloy_functions" in results else ():
         yield from _functions(row, rows)
     if "alloy_classes" in results:
@@ -95,7 +100,7 @@ def blocks(results: Results) -> Iterator[Block]:
 
 def _functions(row: dict[str, Any], rows: pd.DataFrame) -> Iterator[Block]:
     yield Heading("As functions of n and fy/E", 3)
-    yield Bullets([f"α = {row['alpha']}", f"λ_0 = {row['lambda_0']}"])
+    yield Formulas([line for name in ("alpha", "lambda_0") for line in of_formula(row[name], name)])
     yield Paragraph(
         f"Like the own curves, these are a best fit. They hold from n = {row['n_min']:.3g} to {row['n_max']:.3g}, "
         f"fy/E = {row['e_min']:.5f} to {row['e_max']:.5f} and λ = {row['slenderness_min']:.2f} to "

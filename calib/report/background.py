@@ -14,6 +14,7 @@ from calib.study.results import Results, records
 _WORDS = ("shape", "material", "grade", "forming", "ends", "axis")
 _SIZES = {"fy": "MPa", "h": "mm", "b": "mm", "d": "mm", "t": "mm", "tf": "mm", "L": "mm", "L_cr": "mm"}
 _MOST_WORDS = 8
+_STATISTICS = ("variables", "loads", "production")
 _METHODS = {
     "annex_d": "EN 1990:2002, Eurocode: Basis of structural design, Annex D",
     "properties": "EN 1990:2002, Eurocode: Basis of structural design, Annex D",
@@ -106,12 +107,14 @@ def references(results: Results) -> Iterator[Block]:
         "Data": [source["credit"] for source in results.provenance["data"] if source["credit"]],
         "Rules": list(results["models"]["source"]) if "models" in results else [],
         "Methods": [text for table, text in _METHODS.items() if table in results],
-        "Loads and production": [
-            source for table in ("loads", "production") if table in results for source in results[table]["source"]
+        "Basic variables and loads": [
+            source for table in _STATISTICS if table in results for source in results[table]["source"]
         ],
     }
     for title, items in groups.items():
-        if cited := [item for item in dict.fromkeys(items) if item and not item.startswith("The user")]:
+        if cited := [
+            item for item in dict.fromkeys(items) if item and not item.lower().startswith(("the user", "the study"))
+        ]:
             yield from (Heading(title, 3), Bullets(cited))
     if len(results["constants"]):
         yield Paragraph("The table of constants names the clause of each.")

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from calib.errors import count
-from calib.report import gains, maths, summary
+from calib.report import alloys, gains, maths, summary
 from calib.report.document import Block, Formulas, Grid, Heading, Paragraph, Statement
 from calib.report.tables import rows_of, verdict
 from calib.study.catalogue import MODELS
@@ -33,7 +33,9 @@ def formulas(results: Results, about: Row) -> Iterator[Block]:
     elif about["rule"] in MODELS:
         yield Formulas(maths.of_notation(about["formula"]))
         if MODELS[about["rule"]].modes:
-            yield Paragraph("A local or distortional curve applies beyond its λ_lim, where it falls below 1.")
+            yield Paragraph(
+                "A local or distortional curve is 1 up to its λ_lim or, if it stays below 1, level up to its peak."
+            )
     else:
         yield Paragraph(about["formula"])
 
@@ -53,13 +55,19 @@ def first_page(results: Results) -> Iterator[Block]:
         yield from formulas(results, about)
         if (table := _coefficients(results, about)).rows:
             yield table
+    if "alloys" in results:
+        yield alloys.design_curves(results["alloys"])
     yield Heading("Verdict")
     yield from _verdicts(summary.statements(results))
-    # Those that name the proposal come first, and those that name another rule last.
-    if cautions := sorted(summary.cautions(results), key=lambda t: (f"“{model}”" not in t, t.startswith("“"))):
+    if cautions := sorted(summary.cautions(results), key=lambda text: _remoteness(text, model)):
         more = len(cautions) - _MOST_CAUTIONS
         rest = [f"The part Limits has {count(more, 'further warning')}."] * (more > 0)
         yield Statement("caution", "Before you rely on this", [*cautions[:_MOST_CAUTIONS], *rest])
+
+
+def _remoteness(caution: str, model: str | None) -> tuple[bool, ...]:
+    """Those on the coefficients of this page come first, and those on another rule last."""
+    return "design curve" not in caution, f"“{model}”" not in caution, caution.startswith("“")
 
 
 def _verdicts(statements: list[Statement]) -> Iterator[Block]:
@@ -94,17 +102,11 @@ def _coefficients(results: Results, about: Row) -> Grid:
 
 
 def _as_stated(results: Results, about: Row) -> Column:
-    model, values = about["model"], {}
-    used = rows_of(results, "predictions", model).query("status == 'ok'")
-    for name in MODELS[about["rule"]].parameters if about["rule"] in MODELS else ():
-        if name in used and len(own := used[name].dropna()):
-            values[name] = " to ".join(dict.fromkeys(f"{end:.4g}" for end in (own.min(), own.max())))
-    printed = dict(pair.split(" = ") for pair in about["parameters"].split(", ")) if about["parameters"] else {}
-    specs = results.provenance["study"]["model"]
-    given: dict[str, float] = next(
-        (spec["parameters"] for spec in specs if model in map(spec.get, ("name", "rule", "formula"))), {}
-    )
-    values |= printed | {name: f"{value:.9g}" for name, value in given.items()}
+    model = about["model"]
+    values = {
+        row["parameter"]: " to ".join(dict.fromkeys(f"{row[end]:.6g}" for end in ("value_min", "value_max")))
+        for row in records(rows_of(results, "coefficients", model))
+    }
     fitted = any("judged at the best fit" in text for text in rows_of(results, "assumptions", model)["message"])
     rows = rows_of(results, "annex_d", model)
     if len(rows):

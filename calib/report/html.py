@@ -22,7 +22,9 @@ def _mathml(node: Node) -> str:
     if kind in _TAGS:
         return f"<{_TAGS[kind]}>{escape(parts[0].replace(' ', chr(0xA0)))}</{_TAGS[kind]}>"
     if kind == "fence":
-        return f"<mrow><mo>{parts[0]}</mo>{_mathml(parts[2])}<mo>{parts[1]}</mo></mrow>"
+        inside = _mathml(parts[2])
+        sign = "<mo>" if "<mfrac>" in inside else '<mo stretchy="false">'
+        return f"<mrow>{sign}{parts[0]}</mo>{inside}{sign}{parts[1]}</mo></mrow>"
     return f"<m{kind}>{''.join(map(_mathml, parts))}</m{kind}>"
 
 

@@ -7,6 +7,7 @@ import json
 import os
 import tempfile
 from collections.abc import Iterable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from html import escape
 from pathlib import Path
 
@@ -37,22 +38,28 @@ def write(results: Results, folder: Path) -> list[str]:
     for number, (name, grid) in enumerate(zip(tables, document.grids, strict=True), 1):
         made |= {f"{name}.csv": csv_of([grid.head, *grid.rows]), f"{name}.tex": latex_of(grid, f"Provenance: {stamp}")}
         captions[name] = f"Table {number}. {grid.caption}"
-    try:
-        made |= _printed(document, figures, tables)
-    except ComputationError as error:  # hours of results must not go down with their print
-        told.append(f"{error} The other files are written.")
-    if (book := workbook.build(results)) is not None:
-        made["audit.xlsx"] = book
-    if results.draws is not None:
-        file, draws = io.BytesIO(), results.draws.copy()
-        draws.attrs["provenance"] = stamp
-        draws.to_netcdf(file, engine="h5netcdf")
-        made[DRAWS] = file.getvalue()
+    with ThreadPoolExecutor(1) as beside:  # typst releases the interpreter's lock
+        printed = beside.submit(_printed, document, figures, tables)
+        made |= _workbook_and_draws(results, stamp)
+        try:
+            made |= printed.result()
+        except ComputationError as error:  # hours of results must not go down with their print
+            told.append(f"{error} The other files are written.")
     index = [(name, captions.get(name.rpartition(".")[0], ""), _hash(made[name])) for name in sorted(made)]
     made[INDEX] = csv_of([("file", "caption", "sha256"), *index])
     stale = [path for path in _unedited(folder) if path.relative_to(folder).as_posix() not in made]
     write_files(folder, {"results.json": json_chunks(results)} | {name: [data] for name, data in made.items()}, stale)
     return told
+
+
+def _workbook_and_draws(results: Results, stamp: str) -> dict[str, bytes]:
+    made = {} if (book := workbook.build(results)) is None else {"audit.xlsx": book}
+    if results.draws is not None:
+        file, draws = io.BytesIO(), results.draws.copy()
+        draws.attrs["provenance"] = stamp
+        draws.to_netcdf(file, engine="h5netcdf")
+        made[DRAWS] = file.getvalue()
+    return made
 
 
 def _printed(document: Document, figures: list[str], tables: list[str]) -> dict[str, bytes]:
