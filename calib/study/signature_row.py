@@ -11,7 +11,7 @@ from calib.data.schema import CATEGORIES
 from calib.data.table import Table
 from calib.data.units import MOMENT
 from calib.errors import InputError, listing, suggest
-from calib.rules import model_columns, strips
+from calib.rules import bending_side, model_columns, strips
 from calib.rules.materials import assume_modulus, settle_material, settle_poisson
 from calib.rules.section import Geometry, geometry, gross, need_dimensions, settle_section
 from calib.rules.sheet import Sheet
@@ -126,25 +126,22 @@ def _settled(table: Table) -> Sheet:
 
 
 def _side(shape: Shape, section: Section, load: str, place: str) -> complex:
-    """The side that the load compresses, with h upright and the free edges to the right."""
     if load == "compression":
         return shapes.COMPRESSION
     if shape.name == "angle" and abs(shape.h - shape.b) > 0.05 * shape.b:
         raise InputError(f"{place}: an unequal angle has no axis of symmetry to bend about. Give it as a CUFSM model.")
-    if load in ("edges", "web"):
-        if shape.name not in _ONE_PLANE:
-            raise InputError(f"{place}: --load {load} is for channels, hats and angles. Use major or minor.")
-        return shapes.RIGHT if load == "edges" else shapes.LEFT
+    named = load in ("edges", "web")
+    if named and shape.name not in _ONE_PLANE:
+        raise InputError(f"{place}: --load {load} is for channels, hats and angles. Use major or minor.")
     up, across = (shapes.loaded(section, side).stress for side in (shapes.TOP, shapes.RIGHT))
-    # Under a moment of 1, ∫σ² dA is 1/I.
-    if (section.integral(up, up) <= section.integral(across, across)) == (load == "major"):
-        return shapes.TOP
-    if shape.name in _ONE_PLANE:
+    upright = section.integral(up, up) <= section.integral(across, across)  # under a moment of 1, ∫σ² dA is 1/I
+    side = complex(bending_side.side(upright, load == "minor", load == "edges", load == "web"))
+    if side != bending_side.TOP and not named and shape.name in _ONE_PLANE:
         raise InputError(
             f"{place}: about its {load} axis, this {shape.name} buckles differently in the two directions. Say what is "
             f"compressed: --load edges, or --load web{' for the heel' * (shape.name == 'angle')}."
         )
-    return shapes.RIGHT
+    return side
 
 
 def _note_model(found: Subject, sheet: Sheet, shape: Shape, side: complex) -> None:

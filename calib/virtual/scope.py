@@ -9,9 +9,11 @@ from calib.rules import strips
 from calib.rules.constants import SECOND_HAND, UNVERIFIED, Constant
 from calib.rules.csm import STOCKY
 from calib.rules.curves import IMPERFECTION_FACTORS, PLATEAU, ayrton_perry
+from calib.rules.dsm import curve
 from calib.rules.materials import POISSON
 from calib.rules.section import Geometry, chains, extreme_fibre, geometry, gross
 from calib.rules.sheet import Columns, Sheet
+from calib.rules.working import unrecorded
 from solvers import buckling, open_sections, sections
 from solvers.materials import PROOF_STRAIN
 
@@ -25,10 +27,7 @@ STRAIN_LIMITS = Constant(
     _CSM,
     UNVERIFIED,
 )
-DISTORTIONAL = Constant(
-    "N_d/N_y = (1 − x·s)·s, s = (N_crd/N_y)^y, above λ_d: x, y, λ_d", (0.25, 0.6, 0.561), _DSM, SECOND_HAND
-)
-CONSTANTS: tuple[Constant[Any], ...] = (SHARP_LIMIT, ROUNDED_LIMITS, STRAIN_LIMITS, DISTORTIONAL)
+CONSTANTS: tuple[Constant[Any], ...] = (SHARP_LIMIT, ROUNDED_LIMITS, STRAIN_LIMITS, curve.AISI_COLUMN)
 _MARGIN = 0.99  # another mode governs if it costs more than this leaves
 _ESTIMATE = 0.7  # the strips give at least this share of the distortional stress by hand
 _USUAL_BOW = 1e-3  # of the buckling length: the limits come from tests of columns that had about this
@@ -140,16 +139,18 @@ def _distortional(sheet: Sheet, c: Columns, g: Geometry, nu: Array, found: Colum
             lip, flange, web = walls.widths.T[:3]
             estimate = buckling.distortional_stress(c["E"][rows], nu[rows], web, flange, lip, g.tf[rows])
             stress[rows] = np.where(lip > 0, estimate, np.nan)
-    x, y, plateau = DISTORTIONAL.value
 
     def governs(stress: Array) -> Array:
-        ratio = _given(sheet, "N_crd", stress * found["A"]) / found["N_y"]
-        return (ratio**-0.5 > plateau) & ((1 - x * ratio**y) * ratio**y < _MARGIN * found["stress"])
+        slenderness = np.sqrt(found["N_y"] / _given(sheet, "N_crd", stress * found["A"]))
+        with unrecorded():
+            reduction = curve.reduction(slenderness, list(curve.AISI_COLUMN.value))
+        # On its plateau the curve sets no limit, not even to a stub that hardens. Rounding leaves that just under 1.
+        return reduction < np.minimum(_MARGIN * found["stress"], 1 - 1e-12)
 
     # The strips take a hundred times as long as a column, so they decide only where the estimate is too close.
     # A hat's curve seldom has a distortional minimum to read.
     close = sheet.ok & ~c["_hat"] & governs(_ESTIMATE * stress) & ~governs(stress)
     critical = strips.critical(c, close, nu, np.zeros(len(nu)), np.full(len(nu), np.nan))
-    sheet.use(np.isfinite(stress) | sheet.has("N_crd"), DISTORTIONAL)
+    sheet.use(np.isfinite(stress) | sheet.has("N_crd"), curve.AISI_COLUMN)
     stress = np.fmin(stress, critical.distortional / critical.size)
     sheet.refuse(governs(stress), f"{OUTSIDE}: distortional buckling would govern")

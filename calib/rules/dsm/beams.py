@@ -6,7 +6,7 @@ import numpy as np
 
 from calib.data.table import Array
 from calib.errors import listing
-from calib.rules import chain, local_buckling, model_columns, strips
+from calib.rules import bending_side, chain, local_buckling, model_columns, strips
 from calib.rules.chain import COMPUTED, first
 from calib.rules.dsm import walls
 from calib.rules.materials import Moduli, assume_modulus, settle_material
@@ -53,7 +53,6 @@ def settle(sheet: Sheet, material: str, moduli: Moduli) -> None:
 
 
 def _settle_side(sheet: Sheet) -> Array:
-    """The direction of the compressed side, with h upright and the free edges to the right."""
     c, axis, compressed = sheet.columns, sheet.text("axis"), model_columns.words(sheet, "compressed")
     sheet.refuse(~np.isin(axis, ["", "major", "minor"]), "the axis is neither major nor minor")
     sheet.refuse(~np.isin(compressed, ["", "EDGES", "WEB"]), "compressed is neither edges nor web")
@@ -62,15 +61,15 @@ def _settle_side(sheet: Sheet) -> Array:
     g = geometry(c)
     _, I_y, I_z = about_y_and_z(c, g)
     upright = np.where(c["_open"], ~is_wide(c, g), I_y >= I_z)  # the major axis is parallel to b
-    sideways = (upright == (axis == "minor")) | (compressed != "")
+    side = bending_side.side(upright, axis == "minor", compressed == "EDGES", compressed == "WEB")
     why = "it bends in its plane of symmetry; say in the column compressed whether the edges or the web is"
-    sheet.refuse(sized & symmetric & sideways & (compressed == ""), why)
+    sheet.refuse(sized & symmetric & (side != bending_side.TOP) & (compressed == ""), why)
     sheet.refuse(sized & c["_hat"] & (axis == "") & (compressed == ""), "give the axis of a hat, or what is compressed")
     crossed = (compressed != "") & (axis != "") & (upright != (axis == "minor"))
     sheet.refuse(sized & crossed, "the axis is not the one that the column compressed implies; give one of them")
     sheet.note(sized & (axis == "") & (compressed == ""), "No axis is given: bending about the major one")
     sheet.note(sized & c["_z"], "A Z is held so that its neutral axis stays parallel to a wall")
-    return np.where(sideways, np.where(compressed == "WEB", -1, 1), 1j)
+    return side
 
 
 def hold(c: Columns) -> Columns:

@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 
 from calib.data.table import Array
+from calib.rules import bending_side
 from calib.rules.constants import SECOND_HAND, Constant
 from calib.rules.section import geometry
 from calib.rules.sheet import Sheet, nominal
@@ -65,7 +66,7 @@ def check(sheet: Sheet, limits: Limits) -> Array:
     for shape, ranges in limits.value.items():
         rows = c["_lipped"] & c[f"_{shape}"]
         if limits is BEAMS:
-            rows = rows & (c["_side"] == (-1 if shape == "hat" else 1j))
+            rows = rows & (c["_side"] == (bending_side.WEB if shape == "hat" else bending_side.TOP))
         listed |= rows
         for name, (low, high) in ranges.items():
             with np.errstate(invalid="ignore", divide="ignore"):
