@@ -8,7 +8,7 @@ import pandas as pd
 
 from calib.errors import count, listing
 from calib.report.canvas import COLOURS, MARKERS, canvas, panels
-from calib.report.document import Block, Figure, Figures, Formulas, Format, Grid, Heading, Paragraph, Statement, grid
+from calib.report.document import Block, Figure, Figures, Format, Formulas, Grid, Heading, Paragraph, Statement, grid
 from calib.report.figures import HALF, LAMBDA
 from calib.report.maths import of_formula
 from calib.report.tables import Layout

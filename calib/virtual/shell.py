@@ -63,6 +63,8 @@ def _settle_section(sheet: Sheet) -> None:
     bends = (c["_rhs"] | c["_open"]) & (g.r_out > 0)
     sheet.flag(np.isfinite(corner) & ~bends, "unread column", "The section has no bends, so fy_corner has no effect.")
     sheet.note(bends & np.isnan(corner), "No fy_corner is given: the bends have the strength of the flats")
+    joints = ~(c["_rhs"] | c["_chs"] | c["_open"])
+    sheet.note(joints, "An I section has no fillets, and counts tw·tf twice where its web meets the flanges' middle")
     c["_corner"] = first(corner, 1.0)  # a ratio, so that it follows fy
 
 
