@@ -1,17 +1,15 @@
 """Collects a run's rows, assumptions and constants until they become Results."""
 
-import platform
 from collections.abc import Iterable, Mapping
-from importlib.metadata import version
 from typing import Any
 
 import pandas as pd
 
-import calib
 from calib.data.findings import gather
 from calib.data.table import Table
 from calib.errors import count
 from calib.rules.constants import Constant
+from calib.study import provenance
 from calib.study.results import Results
 from calib.study.spec import Study
 
@@ -61,21 +59,4 @@ class Ledger:
             [constant.row() for constant in self._constants.values()],
             columns=["constant", "value", "source", "status"],
         )
-        libraries = [
-            "numpy",
-            "scipy",
-            "pandas",
-            "statsmodels",
-            "numba",
-            *["pymc", "nutpie", "arviz"] * bool(study.bayes),
-        ]
-        provenance = {
-            "calib": calib.__version__,
-            "python": platform.python_version(),
-            "libraries": {name: version(name) for name in libraries},
-            "seed": study.seed,
-            "load_unit": table.load_unit.symbol,
-            "data": [{"source": o.name, "sha256": o.sha256, "credit": o.credit or None} for o in table.origins],
-            "study": study.model_dump(mode="json", exclude_none=True, by_alias=True),
-        }
-        return Results(tables, provenance, self.draws)
+        return Results(tables, provenance.record(study, table), self.draws)

@@ -15,11 +15,19 @@ _WRAP = {"text_wrap": True, "valign": "top"}
 _STYLES: dict[str, dict[str, Any]] = {
     "title": {"bold": True, "font_size": 14},
     "note": {"italic": True, "font_color": "#555555"},
-    "head": {"bold": True, "bg_color": "#DDE3EA", "bottom": 1, "align": "center", **_WRAP},
+    "head": {"bold": True, "bg_color": "#DDE3EA", "bottom": 1, "align": "right", **_WRAP},
+    "over": {"bold": True, "bg_color": "#DDE3EA", "left": 1, "align": "center", **_WRAP},
     "label": {"bold": True, "bg_color": "#DDE3EA", "bottom": 1, **_WRAP},
     "text": {"valign": "top"},
     "wrap": _WRAP,
-    "input": {"bg_color": "#FFF2CC", "font_color": "#0000C0", "border": 4, "align": "right", "valign": "top"},
+    "input": {
+        "bg_color": "#FFF2CC",
+        "font_color": "#0000C0",
+        "border": 1,
+        "border_color": "#D9CFAE",
+        "align": "right",
+        "valign": "top",
+    },
     "live": {"align": "right", "valign": "top"},
     "result": {"align": "right", "valign": "top", "bold": True},
     "stored": {"align": "right", "valign": "top", "italic": True, "font_color": "#666666"},
@@ -79,10 +87,10 @@ class Sheet:
             self.raw.set_column(column, column, width)
 
     def head(self, labels: Sequence[str], texts: int, height: float = 32, row: int = HEAD - 1) -> None:
-        """The first `texts` columns hold text."""
+        """The first `texts` columns hold text, and so does one whose label is indented."""
         self.raw.set_row(row, height)
         for column, label in enumerate(labels):
-            self.text(row, column, label, "label" if column < texts else "head")
+            self.text(row, column, label, "label" if column < texts or label.startswith(" ") else "head")
 
     def freeze(self, columns: int) -> None:
         self.raw.freeze_panes(HEAD, columns)

@@ -30,7 +30,7 @@ def write(book: Book, found: Contents) -> None:
     _specimens(specimens, found)
     note = "Yellow cells are inputs. The formulas on the other sheets call each value by its name."
     settings.begin("Settings", note, [58, 14, 14, 14, 66])
-    settings.head(["Quantity", "Name", "Value", "As run", "Source"], texts=2, height=18)
+    settings.head(["Quantity", "Name", "Value", "As run", "  Source"], texts=2, height=18)
     rows = [*_target(found), *_fe_model(found, specimens.column(_FE_RATIO, len(found.specimens))), *_constants(found)]
     for row, each in enumerate(rows, HEAD):
         digits = FIGURE if each.formula and each.name != "n_FE" else "General"
@@ -77,7 +77,11 @@ def _fe_model(found: Contents, ratios: str) -> list[Setting]:
     if not found.fe_subsets:
         return []
     row, formulas = found.fe_subsets[0], ["", "", ""]
-    source = "Fill in all three, and the FE verdicts are no longer conditional" if row["conditional"] else "As run"
+    source = (
+        "Fill in all three, and the FE verdicts are no longer conditional"
+        if row["conditional"]
+        else "[annex_d] fe_model"
+    )
     if len(found.fe_tests):
         limit = records(found.fe_tests)[0]["bias_limit"]
         mean, source = f"AVERAGE({ratios})", "Test over FE result, on the sheet Specimens"
@@ -127,7 +131,7 @@ def _specimens(sheet: Sheet, found: Contents) -> None:
     used = table.index.isin(np.concatenate([model.rows["specimen"] for model in found.models]))
     note = "Change a load here, in the yellow column. Every model and subset reads it from this one cell."
     sheet.begin("Specimens", note, [26, 20, 7, 13, 13, 28, 8, 30, 13, 13])
-    labels = ["Specimen", "Series", "Kind", f"Result r_e [{unit}]", f"As run [{unit}]", "File", "Row", "Remark"]
+    labels = ["Specimen", "Series", "Kind", f"Result r_e [{unit}]", f"As run [{unit}]", "  File", "Row", "  Remark"]
     sheet.head(labels + [f"FE result [{unit}]", "Test over FE"] * bool(fe), texts=3)
     sheet.freeze(1)
     keys = [
@@ -146,7 +150,8 @@ def _specimens(sheet: Sheet, found: Contents) -> None:
             sheet.text(row, 7, f"  Left out of Annex D: {why}")
         if position in fe:
             sheet.value(row, _FE_RATIO - 1, fe[position], "input", LOAD)
-            sheet.formula(row, _FE_RATIO, f"={LOAD_COLUMN}{row + 1}/I{row + 1}", load / fe[position])
+            ratio = f'=IF(ISNUMBER(I{row + 1}),{LOAD_COLUMN}{row + 1}/I{row + 1},"{NONE}")'
+            sheet.formula(row, _FE_RATIO, ratio, load / fe[position])
     first, last = (HEAD, 3), (HEAD + len(table) - 1, 3)
     sheet.allow(first, last, POSITIVE, "A result is a number above 0.")
     sheet.highlight(first, last, f"=D{HEAD + 1}<>E{HEAD + 1}")

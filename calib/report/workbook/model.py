@@ -91,12 +91,14 @@ def _heading(subset: Row) -> str:
 def _labels(placed: Placed, model: Model, listed: list[Step]) -> None:
     sheet = placed.sheet
     note = "† Found for each specimen; the mean over the subset is shown. A dash means that there is no value."
-    sheet.begin(f"Annex D step by step: {model.name}", note, [38, 10, 56, *[13] * 2 * len(model.subsets)])
+    sheet.begin(f"Annex D step by step: {model.name}", note, [38, 10, 58, *[14] * 2 * len(model.subsets)])
     sheet.head(["Quantity", "EN 1990", "Formula", *["live", "results.json"] * len(model.subsets)], texts=3, height=18)
     sheet.freeze(1)
     sheet.raw.set_row(HEAD - 2, 32)
     sheet.raw.repeat_columns(0, 0)
-    sheet.raw.fit_to_pages(0, 1)
+    # In print, a subset's two columns stay together: two subsets beside the formulas, and then four to a page.
+    sheet.raw.set_print_scale(65)
+    sheet.raw.set_v_pagebreaks([_FIRST_SUBSET + 2 * index for index in range(2, len(model.subsets), 4)])
     sheet.text(HEAD, 0, "Kind of result")
     sheet.text(placed.rows["agrees"], 0, "Same as results.json, to six digits?")
     for step in listed:
@@ -106,8 +108,8 @@ def _labels(placed: Placed, model: Model, listed: list[Step]) -> None:
 
 def _subset(placed: Placed, index: int, listed: list[Step], names: dict[str, str], stored: Row, values: Row) -> None:
     sheet, column = placed.sheet, _FIRST_SUBSET + 2 * index
-    sheet.raw.merge_range(HEAD - 2, column, HEAD - 2, column + 1, "", sheet.book.format("head", ""))
-    sheet.text(HEAD - 2, column, _heading(stored), "head")
+    sheet.raw.merge_range(HEAD - 2, column, HEAD - 2, column + 1, "", sheet.book.format("over", ""))
+    sheet.text(HEAD - 2, column, _heading(stored), "over")
     sheet.text(HEAD, column, stored["kind"], "live")
     checks = []
     for step in listed:
