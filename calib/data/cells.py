@@ -9,16 +9,20 @@ from typing import Any
 import numpy as np
 
 from calib.data.table import Array
+from calib.data.units import looks_like_unit
 
 _MISSING = {"", "-", "--", "–", "—", "n/a", "n.a.", "na", "nan", "null", "<na>", "nat"}
-_MISSING |= {"#n/a", "#value!", "#div/0!", "#ref!", "#num!", "#name?"}
+_MISSING |= {"#n/a", "#value!", "#div/0!", "#ref!", "#num!", "#name?", "#null!"}
+_MISSING |= {"#nv", "#wert!", "#bezug!", "#zahl!", "#valeur!", "#nom?", "#n/d", "#valore!", "#¡valor!", "#¡div/0!"}
 _EXPONENT = r"(?:[eE][+-]?\d{1,3})?"
 _PLAIN = re.compile(rf"[+-]?(?:\d+\.?\d*|\.\d+){_EXPONENT}", re.ASCII)
 _NOTATIONS = {
     ".": re.compile(rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[, ']\d{{3}})+)(?:\.\d*)?|\.\d+){_EXPONENT}", re.ASCII),
     ",": re.compile(rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[. ']\d{{3}})+)(?:,\d*)?|,\d+){_EXPONENT}", re.ASCII),
 }
+_WITH_UNIT = re.compile(r"(.{0,30}?[\d.])\s*((?![eE][-+]?\d)[^\W\d_].{0,15}|°)")
 _TYPOGRAPHY = str.maketrans({"−": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "’": "'"})
+_TYPOGRAPHY |= {ord(sign) + 0xFEE0: sign for sign in "0123456789.,+-"}  # as East Asian keyboards type them
 
 
 class CellError(Exception):
@@ -55,15 +59,22 @@ def readings(cell: Any) -> dict[str, float]:
     }
 
 
-def decimal_mark(columns: Iterable[Sequence[Any]], delimiter: str) -> str:
-    """The mark that the cells prove, or "" if they prove neither or both."""
+def with_unit(cell: str) -> tuple[str, str] | None:
+    """The two parts of `12 mm`."""
+    match = _WITH_UNIT.fullmatch(cell.strip())
+    return (match[1], match[2]) if match and readings(match[1]) and looks_like_unit(match[2]) else None
+
+
+def decimal_mark(columns: Iterable[Sequence[Any]]) -> str:
+    """The mark that the cells prove, or "" if they prove neither or both.
+
+    Commas between the cells prove nothing: some programs write a decimal comma there, in quotes.
+    """
     proven = set()
     for cells in columns:
         found = [readings(cell) for cell in cells[:500] if text_of(cell)]
         if all(found):
             proven |= {mark for marks in found if len(marks) == 1 for mark in marks}
-    if not proven and delimiter == ",":
-        return "."
     return proven.pop() if len(proven) == 1 else ""
 
 

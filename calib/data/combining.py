@@ -29,7 +29,7 @@ def combine(tables: Sequence[Table]) -> Table:
             dimensions[name] = kind
 
     origins = tuple(origin for table in tables for origin in table.origins)
-    notes = _merged_notes(tables) + _column_notes(origins)
+    notes = _merged(tables, [table.notes for table in tables]) + _column_notes(origins)
     columns = {name: _stacked(name, tables) for name in dict.fromkeys(["id", "series", "kind", *names])}
     stems = _short_names([table.files for table in tables])
     stem = np.repeat(np.array(stems, dtype=object), [len(table) for table in tables])
@@ -47,7 +47,8 @@ def combine(tables: Sequence[Table]) -> Table:
             notes.append(f"No {name} in {count(int(blank.sum()), 'row')}: {said[name]}.")
     frame = pd.DataFrame({name: pd.Series(values, dtype=values.dtype) for name, values in columns.items()})
     aliases = {header: alias for table in tables for header, alias in table.aliases.items()}
-    return Table(frame, dimensions, aliases, origins, tuple(notes))
+    warnings = _merged(tables, [table.warnings for table in tables])
+    return Table(frame, dimensions, aliases, origins, tuple(notes), warnings=tuple(warnings))
 
 
 def _short_names(names: list[str]) -> list[str]:
@@ -64,10 +65,10 @@ def _stacked(name: str, tables: Sequence[Table]) -> np.ndarray:
     return np.concatenate([p if p.dtype == object else texts(p.tolist()) for p in parts])
 
 
-def _merged_notes(tables: Sequence[Table]) -> list[str]:
+def _merged(tables: Sequence[Table], notes: list[tuple[str, ...]]) -> list[str]:
     holders: dict[str, list[str]] = {}
-    for table in tables:
-        for note in dict.fromkeys(table.notes):
+    for table, own in zip(tables, notes, strict=True):
+        for note in dict.fromkeys(own):
             holders.setdefault(note, []).append(Path(table.files).name)
     return [note if len(names) == len(tables) else f"{listing(names)}: {note}" for note, names in holders.items()]
 

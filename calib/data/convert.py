@@ -1,7 +1,7 @@
 """From one file's cells to typed columns in N and mm."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -9,11 +9,12 @@ import numpy as np
 
 from calib.data.cells import CellError, numbers, text_of, texts, yes_or_no
 from calib.data.layout import RawTable
-from calib.data.mapping import Field, fits
-from calib.data.schema import AMPLITUDES, CATEGORIES, COLUMNS, FLAGS, LENIENT, LOADS, category
+from calib.data.mapping import Field, find, fits
+from calib.data.row_units import TIMES, hints, unit_texts
+from calib.data.schema import AMPLITUDES, CATEGORIES, COLUMNS, FLAGS, LENIENT, LOADS, category, is_text
 from calib.data.table import Array
 from calib.data.units import FORCE, MOMENT, NUMBER, Dimension, Unit, parse_unit, shown_unit
-from calib.errors import InputError, listing
+from calib.errors import InputError, count, listing
 
 FRACTION_OF_LENGTH = re.compile(r"([+-]?)(L|L_cr)\s*/\s*([1-9]\d*(?:\.\d+)?)")
 
@@ -24,14 +25,19 @@ class Converted:
     unit: Unit | None = None  # as written, or as assumed
     assumed: bool = False
     note: str = ""
+    warning: str = ""
 
 
 def convert(named: dict[str, Field], raw: RawTable, mark: str) -> dict[str, Converted]:
     moments = any(name in LOADS and MOMENT in _dimensions(field) for name, field in named.items())
     done: dict[str, Converted] = {}
-    for name in sorted(named, key=AMPLITUDES.__contains__):  # amplitudes last: they may refer to L
+    # Those last that refer to other columns: an amplitude may be a share of L, and L a multiple of the diameter.
+    for name in sorted(named, key=lambda name: (name in AMPLITUDES, bool(_multiples(named[name])))):
         field = named[name]
         try:
+            if _multiples(field) and not is_text(name):
+                done[name] = _in_multiples(name, named, raw, mark, done)
+                continue
             if name in FLAGS:
                 done[name] = Converted(yes_or_no(field.cells, FLAGS[name]))
             elif name not in COLUMNS or name in LENIENT:
@@ -49,12 +55,34 @@ def convert(named: dict[str, Field], raw: RawTable, mark: str) -> dict[str, Conv
     return {name: done[name] for name in named}
 
 
-def _unit_texts(field: Field) -> list[str]:
-    return [field.unit] if field.row_units is None else [word or field.unit for word in field.row_units]
+def _multiples(field: Field) -> dict[str, str]:
+    """Each unit such as times(D), and its header."""
+    return {text: match[1] for text in dict.fromkeys(unit_texts(field)) if (match := TIMES.fullmatch(text))}
+
+
+def _in_multiples(
+    name: str, named: dict[str, Field], raw: RawTable, mark: str, done: dict[str, Converted]
+) -> Converted:
+    field = named[name]
+    values = numbers(field.cells, mark, raw.delimiter)
+    symbols, notes = np.array(np.broadcast_to(np.array(unit_texts(field), dtype=object), len(values))), []
+    for text, header in _multiples(field).items():
+        target = find(header, list(named.values()), raw.name)
+        base = next((done[other] for other in done if named[other] is target), None)
+        if base is None or base.unit is None:
+            raise CellError(-1, f"{text} needs another column '{header}' that has a unit. Give it one with --unit.")
+        rows = symbols == text
+        values[rows] *= base.values[rows]
+        symbols[rows] = shown_unit(base.unit.dimension).symbol
+        values[rows] /= shown_unit(base.unit.dimension).factor
+        notes.append(f"'{field.header}' is a multiple of '{header}' in {count(int(rows.sum()), 'row')}.")
+    default = COLUMNS[name].dimension if name in COLUMNS else None
+    result = _scaled(values, name * (name in COLUMNS), replace(field, row_units=list(symbols)), default)
+    return replace(result, note=" ".join([*notes, result.note]).strip())
 
 
 def _dimensions(field: Field) -> set[Dimension]:
-    return {unit.dimension for text in set(_unit_texts(field)) if (unit := parse_unit(text))}
+    return {unit.dimension for text in set(unit_texts(field)) if (unit := parse_unit(text))}
 
 
 def _text(name: str, field: Field) -> Array:
@@ -73,9 +101,10 @@ def _other(field: Field, raw: RawTable, mark: str) -> Converted:
     except CellError:
         return Converted(texts(field.cells))
     try:
-        return _scaled(values, "", field, None) if _dimensions(field) - {NUMBER} else Converted(values)
+        has_unit = _dimensions(field) - {NUMBER} or len(set(field.row_units or ()) - {"", "-"}) > 1
+        return _scaled(values, "", field, None) if has_unit else Converted(values)
     except CellError as error:
-        return Converted(values, note=f"'{field.header}' stays as written: {error.problem}")
+        return Converted(values, warning=f"'{field.header}' stays as written, in mixed units: {error.problem}")
 
 
 def _amplitude(name: str, field: Field, raw: RawTable, mark: str, done: dict[str, Converted]) -> Converted:
@@ -96,7 +125,7 @@ def _amplitude(name: str, field: Field, raw: RawTable, mark: str, done: dict[str
 def _scaled(values: Array, name: str, field: Field, default: Dimension | None) -> Converted:
     if field.row_units is None and not field.unit and default is not None:
         return Converted(values * shown_unit(default).factor, shown_unit(default), assumed=True)
-    symbols = np.array(_unit_texts(field), dtype=object)
+    symbols = np.array(unit_texts(field), dtype=object)
     written = symbols if field.row_units is None else symbols[np.isfinite(values)]
     units = {text: parse_unit(text) for text in dict.fromkeys(written)}
     known = {text: unit for text, unit in units.items() if unit}
@@ -107,12 +136,15 @@ def _scaled(values: Array, name: str, field: Field, default: Dimension | None) -
         return -1 if field.row_units is None else int(np.argmax((symbols == text) & np.isfinite(values)))
 
     if odd := [text for text in units if text not in known]:
-        problem = f"unknown unit {listing(repr(text) for text in odd)}" if any(odd) else "the unit is missing"
-        cure = f"'{field.header}=UNIT'" if field.row_units is None else f"'{odd[0] or 'WORD'}=UNIT'"
+        if not odd[0]:
+            where = f"Write it in this row, or give the whole column one with --unit '{field.header}=UNIT'"
+            raise CellError(position(""), f"the unit is missing, though other rows have one. {where}.")
+        cure = f"'{field.header}=UNIT'" if field.row_units is None else f"'{odd[0]}=UNIT'"
         raise CellError(
             position(odd[0]),
-            f"{problem}. Write one such as {shown_unit(default or FORCE).symbol}, "
-            f"or say what it means with --unit {cure} (`units` in a study).",
+            f"unknown unit {listing(repr(text) for text in odd if text)}. "
+            f"Write one such as {shown_unit(default or FORCE).symbol}, "
+            f"or say what it means with --unit {cure} (`units` in a study).{hints(odd)}",
         )
     first = next(iter(known.values()))
     for text, unit in known.items():

@@ -107,7 +107,7 @@ def find(sheets: dict[str, Grid], name: str, sheet: str | None, decimal: str | N
         if any(map(readings, cells))
     ]
     spread = [[*channel.cells[:: len(body) // 400 + 1]] for channel in channels]
-    mark = decimal or decimal_mark(spread, grid.delimiter)
+    mark = decimal or decimal_mark(spread) or "." * (grid.delimiter == ",")
     notes.append(f"The readings are rows {body[0][0]} to {body[-1][0]} of {name}.")
     notes += ["The comma is read as the decimal mark."] * (mark == ",")
     around = [above, *(other.rows[:200] for title, other in sheets.items() if title != chosen)]

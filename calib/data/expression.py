@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import reduce
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -80,9 +81,15 @@ def parse(text: str) -> Expression:
                 raise InputError(f"'{text}': # has no meaning here. Remove it, or put it in quotes.")
             part = re.sub(r"(?<![<>=!])=(?!=)", "==", part.replace("<>", "!=").replace("^", "**"))
             parts[index] = re.sub(r"\blambda\b", "λ", re.sub(r"\s", " ", part))
+    # Python's parser gives up on deep brackets in words that would not name the limit.
+    brackets = [(sign in "([") - (sign in ")]") for sign in "".join(parts[::2])]
+    if max(accumulate(brackets), default=0) > MAX_DEPTH:
+        raise _too_deep(text)
     try:
         tree = ast.parse("".join(parts).strip(), mode="eval").body
-    except (SyntaxError, ValueError, RecursionError, MemoryError):
+    except (RecursionError, MemoryError):
+        raise _too_deep(text) from None
+    except (SyntaxError, ValueError):
         raise InputError(f"'{text}' cannot be read. Check its brackets, and write every * out.") from None
     _check(tree, text, 0)
     for node in ast.walk(tree):
@@ -91,9 +98,13 @@ def parse(text: str) -> Expression:
     return Expression(text, tree)
 
 
+def _too_deep(text: str) -> InputError:
+    return InputError(f"'{text[:40]}…' is nested deeper than {MAX_DEPTH} levels. Use a Python function.")
+
+
 def _check(node: ast.AST, text: str, depth: int) -> None:
     if depth > MAX_DEPTH:
-        raise InputError(f"'{text[:40]}…' is nested deeper than {MAX_DEPTH} levels. Use a Python function.")
+        raise _too_deep(text)
     children = list(ast.iter_child_nodes(node))
     if isinstance(node, ast.Call) and isinstance(node.func, ast.Name) and not node.keywords:
         name = node.func.id
@@ -153,7 +164,8 @@ def _value(node: ast.expr, values: Mapping[str, Any], xp: Any) -> Any:
         case ast.Compare(
             ops=[ast.In() | ast.NotIn() as test], comparators=[ast.List(elts=items) | ast.Tuple(elts=items)]
         ):
-            inside = reduce(operator.or_, (of(node.left) == of(item) for item in items), np.False_)
+            left = of(node.left)  # once, or each level of nesting would multiply the work
+            inside = reduce(operator.or_, (left == of(item) for item in items), np.False_)
             return inside if isinstance(test, ast.In) else ~inside
         case ast.Compare():
             terms = [of(term) for term in (node.left, *node.comparators)]

@@ -1,6 +1,5 @@
 """From a CSV, TSV, xlsx, xls or ods file to a grid of cells."""
 
-import codecs
 import csv
 import io
 import re
@@ -9,15 +8,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from calib.data import limits, workbook
+from calib.data.encodings import decode
 from calib.errors import InputError
 
-_WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_MARKS = [
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-]
+_SPLIT = "Split it into several files, or remove what the study does not need."
 
 
 @dataclass(frozen=True)
@@ -27,66 +22,32 @@ class Grid:
     notes: tuple[str, ...] = ()
 
 
-def read_bytes(path: Path, name: str) -> bytes:
+def read_bytes(path: Path, name: str, most: int | None = None, cure: str = _SPLIT) -> bytes:
+    most = most or limits.FILE_BYTES
     try:
+        limits.require_size(path.stat().st_size, most, name, cure)
         return path.read_bytes()
     except OSError as error:
         raise InputError(f"{name}: cannot be read ({error.strerror}). Check the path.") from None
 
 
-def grids(content: bytes, name: str) -> dict[str, Grid]:
+def grids(content: bytes, name: str, encoding: str | None = None) -> dict[str, Grid]:
     """The sheets of a workbook by name. A text file is one sheet without a name."""
-    if content.startswith(_WORKBOOK_SIGNATURES):
-        return _workbook(content, name)
-    text, notes = decode(content, name)
-    return {"": _delimited(text, name, notes)}
+    if content.startswith(workbook.SIGNATURES):
+        return {title: Grid(rows) for title, rows in workbook.sheets(content, name).items()}
+    text, notes = decode(content, name, encoding)
+    return {"": delimited(text, name, notes)}
 
 
-def decode(content: bytes, name: str) -> tuple[str, tuple[str, ...]]:
-    encoding = next((encoding for mark, encoding in _MARKS if content.startswith(mark)), "utf-8-sig")
-    if encoding == "utf-8-sig" and b"\0" in content[:4]:
-        encoding = "utf-16-be" if content[0] == 0 else "utf-16-le"
-    try:
-        text, notes = content.decode(encoding), []
-    except UnicodeDecodeError:
-        encoding = _guess_encoding(content)
-        text = content.decode(encoding, errors="replace") if encoding else "\0"
-        notes = [f"The file is not clean UTF-8 and was read as {encoding}. Check the names that have accents."]
-    if "\0" in text:
-        raise InputError(f"{name}: is neither text nor a workbook. Save it as CSV (UTF-8) or xlsx.")
-    return text.rstrip("\x1a"), tuple(notes)
+def require_rows(text: str, name: str) -> None:
+    limits.require(max(text.count("\n"), text.count("\r")), limits.ROWS, "rows", name, _SPLIT)
 
 
-def _guess_encoding(content: bytes) -> str:
-    from charset_normalizer import from_bytes
-
-    lenient = content.decode("utf-8", errors="replace")
-    if 2 * lenient.count("\ufffd") < sum(not letter.isascii() for letter in lenient):
-        return "utf-8-sig"  # with a stray byte or two
-    matches = from_bytes(content)
-    # A table has too little prose to tell code pages apart, so the commonest wins a near tie.
-    if any("cp1252" in match.could_be_from_charset and match.chaos <= matches[0].chaos + 0.05 for match in matches):
-        return "cp1252"
-    return matches[0].encoding if matches else ""
-
-
-def _workbook(content: bytes, name: str) -> dict[str, Grid]:
-    from python_calamine import CalamineError, CalamineWorkbook
-
-    try:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        return {
-            sheet: Grid(book.get_sheet_by_name(sheet).to_python(skip_empty_area=False)) for sheet in book.sheet_names
-        }
-    except CalamineError as error:
-        raise InputError(
-            f"{name}: the workbook is damaged or protected ({error}). Open it and save it again as xlsx."
-        ) from None
-
-
-def _delimited(text: str, name: str, notes: tuple[str, ...]) -> Grid:
+def delimited(text: str, name: str, notes: tuple[str, ...]) -> Grid:
     declared = re.match(r'"?sep=(.)"?\s', text)
     delimiter = declared[1] if declared else _delimiter(text)
+    require_rows(text, name)
+    limits.require(text.count(delimiter) + text.count("\n"), limits.TEXT_CELLS, "cells", name, _SPLIT)
     rows: list[list[Any]] = []
     try:
         rows.extend(csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True))

@@ -1,5 +1,6 @@
 """Finding the table in a grid: its sheet, its header, its row of units and its rows."""
 
+import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
@@ -8,11 +9,14 @@ from typing import Any
 
 import pandas as pd
 
-from calib.data.cells import readings, text_of
+from calib.data import limits
+from calib.data.cells import readings, text_of, with_unit
 from calib.data.files import Grid
 from calib.data.schema import column_for
 from calib.data.units import parse_unit, split_header
 from calib.errors import InputError, count, listing, suggest
+
+_FOOTNOTE = re.compile(r"```|[*†]|(?:notes?|sources?|remarks?)\b.*:", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -20,6 +24,7 @@ class RawColumn:
     header: str
     cells: Sequence[Any]
     unit: str = ""  # from a row of units
+    number: int = 0  # 1 is column A
 
 
 @dataclass(frozen=True)
@@ -30,6 +35,7 @@ class RawTable:
     header_row: int = 1
     delimiter: str = ""
     notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
 
 def from_frame(frame: pd.DataFrame, name: str) -> RawTable:
@@ -37,7 +43,7 @@ def from_frame(frame: pd.DataFrame, name: str) -> RawTable:
         raise InputError(f"{name}: has no rows. Pass one row per specimen.")
     if frame.index.name is not None and frame.index.name not in frame.columns:
         frame = frame.reset_index()
-    columns = [RawColumn(_tidy(header), values.tolist()) for header, values in frame.items()]
+    columns = [RawColumn(_tidy(header), values.tolist(), "", n) for n, (header, values) in enumerate(frame.items(), 1)]
     return RawTable(name, columns, list(range(1, len(frame) + 1)), header_row=0)
 
 
@@ -52,9 +58,12 @@ def from_grids(sheets: dict[str, Grid], name: str, sheet: str | None, wanted: Co
     filled = _filled(grid)
     if len(filled) < 2:
         raise InputError(f"{name}: has no rows of data. It needs a header, and one row per specimen.")
+    widest = max(len(row) - row.count("") for _, row in filled)
+    limits.require(widest, limits.COLUMNS, "columns", name, "It needs one row per specimen. Is it transposed?")
     start, _ = _header(filled, wanted)
     header_row, header = filled[start]
     if start:
+        header = _with_merged(header, filled[start - 1][1])
         notes.append(f"The header is row {header_row}; the {count(start, 'row')} above it were skipped.")
     body = [(number, row) for number, row in filled[start + 1 :] if not _is_comment(row)]
     if skipped := len(filled) - start - 1 - len(body):
@@ -62,6 +71,7 @@ def from_grids(sheets: dict[str, Grid], name: str, sheet: str | None, wanted: Co
     units = body.pop(0)[1] if body and _is_units(body[0][1]) else []
     if not body:
         raise InputError(f"{name}: has no rows below its header, row {header_row}. Add one row per specimen.")
+    body, warnings = _without_strays(body)
     for number, row in body:
         if len(row) > len(header) and any(map(text_of, row[len(header) :])):
             raise InputError(
@@ -70,11 +80,50 @@ def from_grids(sheets: dict[str, Grid], name: str, sheet: str | None, wanted: Co
             )
     cells = zip_longest(header, units, *(row for _, row in body), fillvalue="")
     columns = [
-        RawColumn(_tidy(title) or f"column {index}", values, text_of(unit))
+        RawColumn(_tidy(title) or f"column {index}", values, text_of(unit), index)
         for index, (title, unit, *values) in enumerate(cells, 1)
         if _tidy(title) or any(map(text_of, values))
     ]
-    return RawTable(name, columns, [number for number, _ in body], header_row, grid.delimiter, tuple(notes))
+    return RawTable(name, columns, [number for number, _ in body], header_row, grid.delimiter, tuple(notes), warnings)
+
+
+def _with_merged(header: list[Any], above: list[Any]) -> list[Any]:
+    """A cell that is merged over two header rows has its text in the upper one."""
+    uppers = [_tidy(cell) for cell in above]
+    if sum(map(bool, uppers)) < 2:  # a title
+        return header
+    return [
+        upper if not _tidy(cell) and column_for(split_header(upper)[0]) else cell
+        for cell, upper in zip_longest(header, uppers[: len(header)], fillvalue="")
+    ]
+
+
+def _without_strays(body: list[tuple[int, list[Any]]]) -> tuple[list[tuple[int, list[Any]]], tuple[str, ...]]:
+    """Below a table, people leave footnotes, and sums that have no label. Neither is a specimen."""
+    used = [
+        [index for index, cell in enumerate(row) if text_of(cell)] for _, row in body[: min(len(body) // 2 + 1, 200)]
+    ]
+    usual = median(map(len, used))
+    leading = {index for indexes in used if len(indexes) >= usual for index in indexes[:3]}
+
+    def is_stray(row: list[Any]) -> bool:
+        texts = {index: text for index, cell in enumerate(row) if (text := text_of(cell))}
+        first = next(iter(texts.values()))
+        if len(texts) == 1 and (_FOOTNOTE.match(first) or (usual > 2 and len(first.split()) > 5)):
+            return True
+        return 3 * len(texts) <= usual and not leading & set(texts)
+
+    end = len(body)
+    while end > 1 and is_stray(body[end - 1][1]):
+        end -= 1
+    # Where such rows stand within the table too, they are repeats under merged cells.
+    if end == len(body) or any(is_stray(row) for _, row in body[: min(end, 200)]):
+        return body, ()
+    rows = listing(number for number, _ in body[end:])
+    return body[:end], (
+        f"Skipped {count(len(body) - end, 'row')} below the table as remarks or sums: {rows}. "
+        "If one is a specimen, fill in its first cells.",
+    )
 
 
 def _tidy(header: Any) -> str:
@@ -82,7 +131,12 @@ def _tidy(header: Any) -> str:
 
 
 def _filled(grid: Grid) -> list[tuple[int, list[Any]]]:
-    return [(number, row) for number, row in enumerate(grid.rows, 1) if any(map(text_of, row))]
+    return [(number, row) for number, row in enumerate(grid.rows, 1) if has_text(row)]
+
+
+def has_text(row: list[Any]) -> bool:
+    # A sheet may end in a million empty rows, and counting is quick.
+    return row.count("") < len(row) and any(map(text_of, row))
 
 
 def _choose_sheet(sheets: dict[str, Grid], name: str, sheet: str | None, wanted: Collection[str]) -> str:
@@ -108,7 +162,7 @@ def _header(filled: list[tuple[int, list[Any]]], wanted: Collection[str]) -> tup
     width = median(len(row) for row in rows[len(rows) // 2 :])
     best, best_score = 0, (-1, -1)
     for index, row in enumerate(rows):
-        words = [text for text in row if not readings(text)]
+        words = [text for text in row if not _is_number(text)]
         if len(words) < len(row) and len(row) > 0.6 * width and best_score[0] > 0:
             break  # the data has begun
         known = sum(bool(w in wanted or column_for(w) or column_for(split_header(w)[0])) for w in words)
@@ -116,6 +170,10 @@ def _header(filled: list[tuple[int, list[Any]]], wanted: Collection[str]) -> tup
         if score > best_score and not (row and row[0].startswith("# ") and not known):
             best, best_score = index, score
     return best, best_score[0]
+
+
+def _is_number(text: str) -> bool:
+    return bool(readings(text) or with_unit(text))
 
 
 def _is_comment(row: list[Any]) -> bool:
@@ -127,4 +185,4 @@ def _is_comment(row: list[Any]) -> bool:
 
 def _is_units(row: list[Any]) -> bool:
     texts = [text for text in map(text_of, row) if text]
-    return not any(map(readings, texts)) and any(parse_unit(text) or text[0] in "[(" for text in texts)
+    return not any(map(_is_number, texts)) and any(parse_unit(text) or text[0] in "[(" for text in texts)

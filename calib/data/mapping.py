@@ -3,12 +3,14 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain, count
 from typing import Any
 
 from calib.data.cells import text_of, texts
 from calib.data.layout import RawColumn, RawTable
-from calib.data.schema import COLUMNS, LOADS, column_for, squash
+from calib.data.schema import COLUMNS, LOADS, column_for, spelt_out, squash
 from calib.data.units import MOMENT, NUMBER, Dimension, parse_unit, split_header
+from calib.data.workbook import letters
 from calib.errors import InputError, listing
 
 
@@ -20,7 +22,14 @@ class Field:
     stem: str  # the header without its unit
     cells: Sequence[Any]
     unit: str = ""
-    row_units: Sequence[str] | None = None  # from a <name>_units column
+    row_units: Sequence[str] | None = None  # from a <name>_units column, or from the cells
+    number: int = 0  # 1 is column A
+    overrides: bool = False  # the user's unit takes the place of a <name>_units column
+
+    @property
+    def address(self) -> str:
+        """What names it even if its header is repeated."""
+        return f"column {letters(self.number)}"
 
 
 def fields(raw: RawTable, units: Mapping[str, str]) -> list[Field]:
@@ -41,7 +50,7 @@ def fields(raw: RawTable, units: Mapping[str, str]) -> list[Field]:
                 words = texts(unit_columns[column.header.lower()].cells)
                 field = replace(field, row_units=[units.get(word, word) for word in words])
             if stated := next((units[word] for word in words_for(field) if word in units), None):
-                field = replace(field, unit=stated, row_units=None)
+                field = replace(field, unit=stated, row_units=None, overrides=field.row_units is not None)
             found.append(field)
     return found
 
@@ -59,7 +68,7 @@ def _field(column: RawColumn, raw: RawTable) -> Field:
             f"{raw.name}, row {raw.header_row}, column '{column.header}': the header says {unit}, "
             f"but the row of units says {column.unit}. Remove the wrong one."
         )
-    return Field(column.header, stem, column.cells, column.unit or unit)
+    return Field(column.header, stem, column.cells, column.unit or unit, number=column.number)
 
 
 def find(word: str, among: list[Field], file: str) -> Field | None:
@@ -69,16 +78,34 @@ def find(word: str, among: list[Field], file: str) -> Field | None:
         [field for field in among if field.header == word],
         [field for field in among if field.stem == word],
         [field for field in among if squash(word) in (squash(field.header), squash(field.stem))],
+        [field for field in among if not field.stem.isascii() and spelt_out(word) == spelt_out(field.stem)],
+        [field for field in among if word.lower() in (field.address.lower(), f"column {field.number}")],
     ):
-        if len(matches) > 1:
-            headers = listing(f"'{field.header}'" for field in matches)
-            raise InputError(f"{file}: '{word}' fits several columns: {headers}. Give each a header of its own.")
+        if len(matches := _distinct(matches)) > 1:
+            raise InputError(
+                f"{file}: '{word}' fits several columns: {_placed(matches)}. "
+                f"Name one by its place, as in --map 'NAME={matches[0].address}' (`map` in a study)."
+            )
         if matches:
             return matches[0]
     if (call := re.fullmatch(r"prefix\((.+)\)", word)) and (whole := find(call[1], among, file)):
         # Names such as 12_3 or Lee-4 start with their test programme.
         return Field(word, word, [re.split(r"[\s_/:–-]", text.strip())[0] for text in texts(whole.cells)])
     return None
+
+
+def _distinct(rivals: list[Field]) -> list[Field]:
+    """A column that is only a copy of another leaves nothing to choose."""
+    if len(rivals) < 2:
+        return rivals
+    kept: dict[tuple[Any, ...], Field] = {}
+    for field in rivals:
+        kept.setdefault((field.header, field.unit, *texts(field.cells), *(field.row_units or ())), field)
+    return list(kept.values())
+
+
+def _placed(among: list[Field]) -> str:
+    return listing(f"'{field.header}' ({field.address})" for field in among)
 
 
 def assign(among: list[Field], mapped: Mapping[str, Field], file: str) -> dict[str, Field]:
@@ -93,16 +120,17 @@ def assign(among: list[Field], mapped: Mapping[str, Field], file: str) -> dict[s
             claims.setdefault(name, []).append(field)
     for name, rivals in claims.items():
         best = min(_rank(name, field) for field in rivals)
-        winners = [field for field in rivals if _rank(name, field) == best]
+        winners = _distinct([field for field in rivals if _rank(name, field) == best])
         if len(winners) > 1 and COLUMNS[name].dimension is not None:
-            headers = listing(f"'{field.header}'" for field in winners)
-            cure = "Give each a header of its own"
-            if len({field.header for field in winners}) > 1:
-                cure = f"Choose one with --map {name}=HEADER (`map` in a study)"
-            raise InputError(f"{file}: columns {headers} could each be {name}. {cure}.")
+            choice = f"{name}=HEADER" if len({f.header for f in winners}) > 1 else f"'{name}={winners[0].address}'"
+            raise InputError(
+                f"{file}: columns {_placed(winners)} could each be {name}. "
+                f"Choose one with --map {choice} (`map` in a study)."
+            )
         named[name] = winners[0]
+    taken = {id(field) for field in named.values()}
     for field in among:
-        if all(field is not other for other in named.values()):
+        if id(field) not in taken:
             named[_spare_name(field, named)] = field
     return named
 
@@ -128,5 +156,5 @@ def _rank(name: str, field: Field) -> tuple[bool, ...]:
 
 def _spare_name(field: Field, named: Mapping[str, Field]) -> str:
     candidates = [field.stem] * bool(parse_unit(field.unit)) + [field.header]
-    candidates += [f"{field.header}_{number}" for number in range(2, len(named) + 3)]
-    return next(name for name in candidates if name not in named and name not in COLUMNS)
+    numbered = (f"{field.header}_{number}" for number in count(2))
+    return next(name for name in chain(candidates, numbered) if name not in named and name not in COLUMNS)

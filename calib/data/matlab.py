@@ -10,6 +10,7 @@ from typing import Any
 
 from scipy.io import loadmat
 
+from calib.data import limits
 from calib.errors import InputError
 
 _HEADER = 128  # bytes
@@ -37,6 +38,9 @@ def variables(content: bytes, name: str) -> dict[str, Any]:
         raise InputError(
             f"{name}: it holds a MATLAB object or a \"string\". Save only the model, with text in 'single quotes'."
         ) from None
+    except MemoryError:
+        most = limits.UNPACKED_BYTES / limits.MEGABYTE
+        raise InputError(f"{name}: unpacked, it is over the limit of {most:,g} MB. Save only the model.") from None
     except Exception:  # a damaged file can raise nearly anything
         raise InputError(f"{name}: it is damaged, or is no MATLAB file. Save it again.") from None
     return {key: value for key, value in found.items() if not key.startswith("__")}
@@ -57,7 +61,10 @@ def _elements(data: memoryview, order: str) -> Iterator[tuple[int, memoryview]]:
 def _check(kind: int, body: memoryview, order: str) -> None:
     """A matrix must have the parts that its class and size promise."""
     if kind == _COMPRESSED:
-        [(kind, body)] = _elements(memoryview(zlib.decompress(body)), order)
+        unpacked = zlib.decompressobj().decompress(body, limits.UNPACKED_BYTES)
+        if len(unpacked) == limits.UNPACKED_BYTES:
+            raise MemoryError
+        [(kind, body)] = _elements(memoryview(unpacked), order)
     if kind != _MATRIX:
         raise ValueError("a matrix is expected")
     if not (parts := list(_elements(body, order))):

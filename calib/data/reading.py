@@ -11,7 +11,7 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
-from calib.data import bundled, files, layout, mapping
+from calib.data import bundled, files, layout, mapping, row_units
 from calib.data.cells import decimal_mark, readings, text_of, texts
 from calib.data.convert import Converted, convert
 from calib.data.layout import RawTable
@@ -31,6 +31,7 @@ class Options:
     units: Mapping[str, str] = field(default_factory=dict)
     sheet: str | None = None
     decimal: str | None = None
+    encoding: str | None = None
 
 
 def read(sources: Sequence[Source], options: Options, folder: Path = Path()) -> list[Table]:
@@ -67,7 +68,9 @@ def _open(source: Source, options: Options, folder: Path, frame_name: str) -> tu
     name, path = str(source), folder / source
     is_bundled = not path.is_file() and name in bundled.datasets()
     content = files.read_bytes(bundled.datasets()[name] if is_bundled else path, name)
-    raw = layout.from_grids(files.grids(content, name), name, options.sheet, set(options.map.values()))
+    raw = layout.from_grids(
+        files.grids(content, name, options.encoding), name, options.sheet, set(options.map.values())
+    )
     origin = Origin(raw.name, hashlib.sha256(content).hexdigest())
     if is_bundled:
         origin = replace(origin, credit=bundled.description(name)["credit"], remarks=bundled.remarks(name))
@@ -82,10 +85,14 @@ def _check_options(options: Options, found: list[list[Field]], where: str) -> No
             raise InputError(f"{where}: no column '{header}' to map to {name}. {suggest(header, headers)}")
     words = {word for fields in found for field in fields for word in mapping.words_for(field)}
     for header, unit in options.units.items():
-        if header not in words and not any(unit in (f.row_units or ()) for fields in found for f in fields):
+        if header not in words and not any(row_units.uses(f, header, unit) for fields in found for f in fields):
             raise InputError(f"{where}: no column '{header}' to give the unit {unit}. {suggest(header, headers)}")
-        if not parse_unit(unit):
-            raise InputError(f"{where}, column '{header}': unknown unit '{unit}'. Use one such as kN, MPa or mm.")
+        if times := row_units.TIMES.fullmatch(unit):
+            if not any(mapping.find(times[1], fields, where) for fields in found):
+                raise InputError(f"{where}: no column '{times[1]}' for {unit}. {suggest(times[1], headers)}")
+        elif not parse_unit(unit):
+            hints = row_units.hints([unit, header])
+            raise InputError(f"{where}, column '{header}': unknown unit '{unit}'. Use one such as kN or mm.{hints}")
 
 
 def _table(raw: RawTable, origin: Origin, fields: list[Field], options: Options) -> Table:
@@ -102,8 +109,10 @@ def _table(raw: RawTable, origin: Origin, fields: list[Field], options: Options)
         if not column_for(name) and name not in MODEL_COLUMNS and (hint := suggest(name, COLUMNS)).startswith("Did"):
             notes.append(f"'{name}' is not one of calib's columns, so no built-in model reads it. {hint}")
 
+    named = {name: row_units.from_cells(name, field, raw, options.units) for name, field in named.items()}
+    row_units.refuse_unknown(named, raw)
     numeric = [f.cells for name, f in named.items() if name not in constants and not is_text(name)]
-    mark = options.decimal or decimal_mark(numeric, raw.delimiter)
+    mark = options.decimal or decimal_mark(numeric)
     if mark == ",":
         notes.append("The comma is read as the decimal mark.")
     columns = convert(named, raw, mark)
@@ -125,7 +134,7 @@ def _table(raw: RawTable, origin: Origin, fields: list[Field], options: Options)
         if column.unit and name in dimensions and not column.note and np.isfinite(column.values).any()
     }
     origin = replace(origin, headers={name: f.header for name, f in named.items()}, units=units)
-    return Table(frame, dimensions, aliases, (origin,), tuple(notes))
+    return Table(frame, dimensions, aliases, (origin,), tuple(notes), warnings=_warnings(raw, named, columns))
 
 
 def _constant(word: str, value: str | float | bool, raw: RawTable) -> Field:
@@ -143,4 +152,22 @@ def _reading_notes(named: dict[str, Field], columns: dict[str, Converted], optio
     notes += [column.note for column in columns.values() if column.note]
     if "r_in" in named and named["r_in"].header == "r_in" and any(f.unit == "in" for f in named.values()):
         notes.append("'r_in' is read as the inner radius, not as r in inches. If that is wrong, rename it.")
+    places: dict[str, dict[str, str]] = {}
+    for name, each in named.items():
+        if each.number:
+            places.setdefault(each.header, {}).setdefault(each.address, name)
+    if repeated := [names for names in places.values() if len(names) > 1]:
+        pairs = [f"{address} → {name}" for names in repeated for address, name in names.items()]
+        notes.append(f"Repeated headers are told apart: {listing(pairs, 60)}.")
+    if lost := [f"'{f.header}'" for f in named.values() if re.match(r"\?+\w*$", f.stem)]:
+        notes.append(f"A letter seems lost from {listing(lost)}. Save Greek headers as CSV (UTF-8) or xlsx.")
     return notes
+
+
+def _warnings(raw: RawTable, named: dict[str, Field], columns: dict[str, Converted]) -> tuple[str, ...]:
+    overridden = [
+        f"Every row of '{f.header}' is read in {f.unit}, whatever its column of units says."
+        for f in named.values()
+        if f.overrides
+    ]
+    return *raw.warnings, *overridden, *(column.warning for column in columns.values() if column.warning)

@@ -205,6 +205,13 @@ def squash(text: str) -> str:
     return re.sub(r"[\s_.,'’-]+", "", unicodedata.normalize("NFKC", text)).lower()
 
 
+def spelt_out(text: str) -> str:
+    """`λc` as `lambdac`, so that a Greek header can be typed on any keyboard."""
+    return squash(text).translate(_GREEK)
+
+
+_GREEK_NAMES = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho sigma sigma tau"
+_GREEK = dict(enumerate([*_GREEK_NAMES.split(), "upsilon", "phi", "chi", "psi", "omega"], ord("α")))
 # In another case these mean something else: N is a load, e an eccentricity, i a radius of gyration.
 _EXACT_ONLY = {"n", "E", "A", "I", "nu", "alpha", *LENIENT}
 _SPELLINGS = {

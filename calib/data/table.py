@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from calib.data.schema import COLUMNS, FLAGS, MODEL_COLUMNS, column_for
+from calib.data.schema import COLUMNS, FLAGS, MODEL_COLUMNS, column_for, spelt_out
 from calib.data.units import FORCE, MOMENT, Dimension, Unit, shown_unit
 from calib.errors import InputError, listing, suggest
 
@@ -29,6 +29,7 @@ class Origin:
     credit: str = ""
     remarks: tuple[str, ...] = ()
     virtual: bool = False  # a campaign
+    curves: bool = False  # a file of load curves, which gives loads and no rows
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,7 @@ class Table:
     origins: tuple[Origin, ...]
     notes: tuple[str, ...]
     folder: Path = Path()  # what a file name in a cell is relative to
+    warnings: tuple[str, ...] = ()  # notes that can sway a result
 
     def __len__(self) -> int:
         return len(self.frame)
@@ -70,6 +72,9 @@ class Table:
         if word in self:
             return word
         name = self.aliases[word][0] if word in self.aliases else column_for(word)
+        if name is None:  # Python's parser writes µ as μ, and a user may write it as mu
+            greek = [name for name in self.names if not name.isascii() and spelt_out(name) == spelt_out(word)]
+            name = greek[0] if len(greek) == 1 else None
         return name if name is not None and name in self else None
 
     def column(self, word: str, purpose: str) -> str:
@@ -84,7 +89,7 @@ class Table:
 
     @property
     def files(self) -> str:
-        return listing([origin.name for origin in self.origins], 3)
+        return listing([origin.name for origin in self.origins if not origin.curves], 3)
 
     @property
     def virtual(self) -> Array:

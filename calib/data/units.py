@@ -49,6 +49,7 @@ _WORDS = {
 _ANGLES = dict.fromkeys(["deg", "degree", "degrees", "°"], 1.0) | {"rad": 57.29577951308232}
 # Metric, long or short, mass or force: seen as units, so that they are refused and not taken for kN.
 _AMBIGUOUS = {"kg", "ton", "tons", "tonf", "tonne", "tonnes"}
+MULTIPLE = re.compile(r"(\d{1,15}(?:\.\d{1,15})?(?:[eE][-+]?\d{1,2})?) *\* *([A-Za-z].*)", re.ASCII)
 
 
 def shown_unit(dimension: Dimension) -> Unit:
@@ -62,8 +63,11 @@ def shown_unit(dimension: Dimension) -> Unit:
 
 @cache
 def parse_unit(text: str) -> Unit | None:
-    """`kN`, `N/mm²`, `kip-in`, `cm^4`: the unit, or None if it is not one that we know."""
+    """`kN`, `N/mm²`, `kip-in`, `cm^4`, `2240*lbf`: the unit, or None if it is not one that we know."""
     symbol = text.strip().strip("[]()").strip()
+    if multiple := MULTIPLE.fullmatch(symbol):
+        base, times = parse_unit(multiple[2]), float(multiple[1])
+        return Unit(symbol, times * base.factor, base.dimension) if base and times else None
     plain = unicodedata.normalize("NFKC", symbol).lower().replace("**", "").replace("^", "")
     for unit in _SHOWN.values():
         if plain == unit.symbol.lower():
@@ -80,15 +84,25 @@ def parse_unit(text: str) -> Unit | None:
     return Unit(symbol, float(f"{factor:.14g}"), Dimension(force, length))
 
 
+def looks_like_unit(text: str) -> bool:
+    return text.lower() in _AMBIGUOUS or parse_unit(text) is not None
+
+
 def split_header(header: str) -> tuple[str, str]:
     """`L [m]`, `Pu (kips)`, `Nu_FEA_kN`, `mt_kip_in`: the name, and the text that may be its unit."""
-    if bracket := re.fullmatch(r"(.+?)\s*(?:\[(.*)\]|\((.*)\))", header):
+    if len(header) > 300:  # prose, on which the search below would be slow
+        return header, ""
+    if bracket := re.fullmatch(r"(.+?)\s*(?:[\[【](.*)[\]】]|[(（](.*)[)）])", header):
         return bracket[1].rstrip(" _"), (bracket[2] or bracket[3] or "").strip()
     for gap in re.finditer(r"[_,\s]+", header):
         name, suffix = header[: gap.start()], header[gap.end() :]
         # A small n is "nominal" (P_n); only a capital one is newtons.
-        if name and suffix not in ("n", "M", "-") and (suffix.lower() in _AMBIGUOUS or parse_unit(suffix)):
-            return name, suffix
+        if name and suffix not in ("n", "M", "-") and looks_like_unit(suffix):
+            return name.rstrip(" /") or name, suffix
+    # t/mm, the style of ISO 80000. Not L/m or P/N, which may be ratios.
+    slash = re.fullmatch(r"([^/]+?) ?/ ?(mm[2-4²³⁴]?|cm[2-4²³⁴]?|kN|MN|[kMG]Pa|kN[ ·.]?m|N/mm[2²])", header)
+    if slash and (slash[2] in ("kN", "MN") or not looks_like_unit(slash[1])):
+        return slash[1], slash[2]
     return header, ""
 
 

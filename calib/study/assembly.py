@@ -10,11 +10,13 @@ import pandas as pd
 from calib.data import reading
 from calib.data.audit import refuse_errors
 from calib.data.combining import combine
-from calib.data.findings import gather
+from calib.data.curves.joining import join
+from calib.data.curves.load import Reading
+from calib.data.findings import finding, gather
 from calib.data.schema import LOADS
-from calib.data.table import Table
+from calib.data.table import Array, Table
 from calib.data.units import MOMENT
-from calib.errors import InputError, suggest
+from calib.errors import InputError, listing, suggest
 from calib.rules import formula, function
 from calib.rules.applied import Applied, apply
 from calib.rules.bare_member import filtered, full_audit
@@ -35,14 +37,21 @@ _OR_A_COLUMN = "dsm"  # a common header of ready predictions, which wins over th
 
 
 def audited_table(study: Study, folder: Path, ledger: Ledger) -> tuple[Table, pd.DataFrame]:
-    blocks = [
-        reading.read(spec.source, reading.Options(spec.map, spec.set, spec.units, spec.sheet, spec.decimal), folder)
-        for spec in study.data
-    ]
+    blocks, joins = list[list[Table]](), []
+    for spec in study.data:
+        options = reading.Options(spec.map, spec.set, spec.units, spec.sheet, spec.decimal, spec.encoding)
+        block = reading.read(spec.source, options, folder)
+        if spec.curves:
+            how = Reading(spec.curve_load or (), spec.curve_unit, spec.curve_peak, spec.decimal, spec.encoding)
+            block, joined = join(block, spec.curves, how, folder)
+            joins.append(joined.assign(specimen=joined["specimen"] + sum(len(part) for b in blocks for part in b)))
+        blocks.append(block)
     table = combine([part for block in blocks for part in block])
     if not any(name in table for name in LOADS) and any(_bends(spec.rule, table) for spec in study.model if spec.rule):
         table = replace(table, dimensions={**table.dimensions, "predicted": MOMENT})
     ledger.assume("data", *table.notes)
+    for warning in table.warnings:
+        ledger.warn("data", warning)
     ledger.assume("dataset", *(remark for origin in table.origins for remark in origin.remarks))
     block_of = np.repeat(np.arange(len(blocks)), [sum(map(len, block)) for block in blocks])
     keep = np.ones(len(table), dtype=bool)
@@ -55,7 +64,27 @@ def audited_table(study: Study, folder: Path, ledger: Ledger) -> tuple[Table, pd
             else:
                 ledger.assume("data", f"{kept.sum():,} of {len(kept):,} rows meet the condition {spec.where}.")
     table = replace(table.take(keep).renumbered(), folder=folder)
-    return table, full_audit(table)
+    if not joins:
+        return table, full_audit(table)
+    return table, gather([full_audit(table), *_record_curves(pd.concat(joins), keep, table, ledger)])
+
+
+def _record_curves(joined: pd.DataFrame, keep: Array, table: Table, ledger: Ledger) -> list[pd.DataFrame | None]:
+    """Every curve and every row without one is listed. A row that a filter removed raises no warning."""
+    ledger.add_frame("load_curves", joined.drop(columns=["specimen", "check"]))
+    of_rows = joined.dropna(subset="specimen").sort_values("specimen")
+    checks, messages = np.full((2, len(keep)), "", dtype=object)
+    rows = of_rows["specimen"].to_numpy(int)
+    checks[rows], messages[rows] = of_rows["check"], of_rows["remark"]
+    checks, messages = checks[keep], messages[keep]
+    found = []
+    for check in sorted(set(checks) - {""}):
+        found.append(finding(table, checks == check, "warning", check, messages.__getitem__, "resistance"))
+        first = int(np.argmax(checks == check))
+        ids = table["id"][checks == check]
+        lead = f"{check.capitalize()}: {listing(ids)}." + f" For {ids[0]}:" * (len(set(messages[checks == check])) > 1)
+        ledger.warn("data", f"{lead} {messages[first]}")
+    return found
 
 
 def _bends(rule: str, table: Table) -> bool:

@@ -8,7 +8,7 @@ from typing import Any, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
 
-from calib.data import bundled, files
+from calib.data import bundled, files, limits
 from calib.errors import InputError, listing, suggest
 from calib.study.campaigns.spec import LIST, TABLE
 from calib.study.spec import FORMAT, Study
@@ -26,11 +26,14 @@ def load(reference: str | Path, allow_python: bool) -> tuple[Study, Path]:
         )
     if path.suffix.lower() in (".csv", ".tsv", ".xlsx", ".xls", ".ods"):
         raise InputError(f"{name}: is a table, not a study file. Use `calib evaluate {name}`.")
-    text, _ = files.decode(files.read_bytes(path, name), name)
+    cure = "A study only names its data: put the rows in a table, and name that in [[data]]."
+    text, _ = files.decode(files.read_bytes(path, name, limits.STUDY_BYTES, cure), name)
     try:
         content = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{name}: is not valid TOML: {error}. Correct that line; text needs quotes.") from None
+    except (RecursionError, ValueError):
+        raise InputError(f"{name}: has brackets nested too deeply, or a number too long to read. Correct it.") from None
     version = content.get("format")
     if isinstance(version, int) and version > FORMAT:
         raise InputError(f"{name}: has format {version}, and this calib reads up to {FORMAT}. Upgrade calib.")

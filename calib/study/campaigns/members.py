@@ -24,6 +24,7 @@ from calib.study.campaigns.spec import CampaignSpec, Draw, Steps
 from calib.virtual import laws
 
 MOST_MEMBERS = 2_000_000
+MOST_ANALYSES = 20_000_000  # of one study
 USUAL_SLENDERNESS = (0.2, 2.5)
 TARGET = "nominal_slenderness"  # not `slenderness`, which would win over the one that each rule computes
 _LENGTHS = ("L", "L_cr", "slenderness")
@@ -36,6 +37,22 @@ class Members:
     random: dict[str, scatter.Figures]
     random_imperfections: list[str]
     notes: list[str]
+
+
+def _grid_sizes(spec: CampaignSpec) -> list[int]:
+    return [each.steps if isinstance(each, Steps) else len(each) for each in spec.grid.values()]
+
+
+def require_total(specs: list[CampaignSpec]) -> None:
+    """Each value of a sensitivity solves its campaign again. One that is too large by itself gets its own message."""
+    sizes = [prod(_grid_sizes(spec)) * (spec.samples or 1) for spec in specs]
+    runs = [1 + sum(len(values) for _, values in spec.sensitivity) for spec in specs]
+    total = sum(size * times for size, times in zip(sizes, runs, strict=True) if size <= MOST_MEMBERS)
+    if total > MOST_ANALYSES:
+        raise InputError(
+            f"[[virtual]]: the campaigns and their sensitivities need {total:,} analyses, and the most is "
+            f"{MOST_ANALYSES:,}. Thin the grids or the samples, or split the study."
+        )
 
 
 def members(
@@ -53,7 +70,7 @@ def members(
         formulas = {word: parse(text) for word, text in spec.formulas.items()}
     except InputError as error:
         raise InputError(f"{label}, formulas: {error}") from None
-    sizes = [each.steps if isinstance(each, Steps) else len(each) for each in spec.grid.values()]
+    sizes = _grid_sizes(spec)
     samples, notes = spec.samples or 1, list[str]()
     helpers = {word for formula in formulas.values() for word in formula.names}
     also = (*also, *SHELL_INPUTS) if spec.model == "shell" else also

@@ -18,7 +18,7 @@ from calib.data.table import Array, Table
 from calib.errors import ComputationError, InputError, listing
 from calib.rules.applied import Applied, apply
 from calib.study.campaigns.draft import PRESET, Draft
-from calib.study.campaigns.members import Members, members
+from calib.study.campaigns.members import Members, members, require_total
 from calib.study.campaigns.spec import CampaignSpec
 from calib.study.ledger import Ledger
 from calib.study.pictures import Gallery, gallery
@@ -57,6 +57,7 @@ def run_campaigns(study: Study, data: Table | None, folder: Path, shells: Analys
     taken = [*names, *(set(data["series"]) if data is not None else ())]
     if twice := [name for name in names if taken.count(name) > 1]:
         raise InputError(f"Two campaigns or series are called '{twice[0]}'. Give each campaign a `name` of its own.")
+    require_total(study.virtual)
     # All are planned before any is run, so that a slip in the last one does not cost the wait for the first.
     planned = [
         members(spec, name, [study.seed, index] if spec.seed is None else [spec.seed], data, folder)

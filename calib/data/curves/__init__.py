@@ -1,0 +1,1 @@
+"""Peak loads from load-displacement curves, joined to a table by id."""
