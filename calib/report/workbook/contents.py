@@ -40,7 +40,8 @@ def contents(results: Results) -> Contents | None:
     if not names:
         return None
     models = [_model(results, number, name) for number, name in enumerate(names, 1)]
-    fe_tests = results["fe_tests"] if "fe_tests" in results else pd.DataFrame({"specimen": pd.Series(dtype=int)})
+    measured = "fe_tests" in results and any(row["fe_n"] for model in models for row in model.subsets)
+    fe_tests = results["fe_tests"] if measured else pd.DataFrame({"specimen": pd.Series(dtype=int)})
     specimens = results["specimens"]
     # A row that a model could not use is listed too, so that nothing seems to have vanished.
     seen = results["predictions"].loc[results["predictions"]["model"].isin(names), "specimen"]

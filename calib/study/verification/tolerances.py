@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeGuard
 
 from calib.stats.annex_d import verdict
 from calib.study.verification.stored import Row, Stored
@@ -168,7 +168,7 @@ def _error(errors: dict[str, dict[str, Error]], table: str, key: str, row: Row) 
         return 0.0
 
 
-def is_number(value: Any) -> bool:
+def is_number(value: Any) -> TypeGuard[float]:
     return type(value) in (int, float)
 
 
