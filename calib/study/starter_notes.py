@@ -26,6 +26,7 @@ class Note(NamedTuple):
 def to_supply(table: Table, chosen: Sequence[Trial], constants: Collection[str]) -> list[Note]:
     """`constants` are the columns that `set` gives."""
     member = [*_shape(table, chosen), *_member(table, chosen), *_unknown_words(table)]
+    member = [note._replace(lines=()) if note.about in constants else note for note in member]  # it has its line
     return [*_load(table), *_kind(table), *member, *_measured(table), *_units(table, constants)]
 
 

@@ -150,6 +150,7 @@ def test_a_word_that_calib_does_not_know(tubes):
     made = start(tubes.assign(material="Stainless steel", grade="", forming="cold-formed"))
     assert notes(made, "supply")["material"].lines == ('set.material = "austenitic"',)
     assert "annex_d" not in run(made.path)
+    assert start(tubes, "b.csv", set={"ends": "hinges"}).text.count("set.ends") == 1
 
 
 @pytest.mark.parametrize(
