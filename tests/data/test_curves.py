@@ -68,6 +68,7 @@ def study(write, tmp_path):
         ("C1.rpt", REPORT.format("RF2", "2.5E+03") * 3, {"curve_unit": "N"}, 2.5),
         ("C1.rpt", REPORT.format("U2", "9.E+03") + REPORT.format("RF2", "2.5E+03"), {"curve_unit": "N"}, 2.5),
         ("all.rpt", REPORT.format("C2", "9.E+03") + REPORT.format("C1", "2.5E+03"), {"curve_unit": "N"}, 2.5),
+        ("C1.csv", "u,F [kN]\n0,0\n1,5\n****,9\n3,8\n", {}, 9),
         ("C1.rpt", WRAPPED, {"curve_unit": "N"}, 0.9),
         ("C1.rpt", WRAPPED, {"curve_unit": "N", "curve_load": "RF:RF2 PI: PART-1 N: 12"}, 0.9),
         ("all.csv", "C2,,C1,\nu,P,u,P\n0,0,0,0\n1,9,20,6\n2,8,30,5\n3,7,,\n", {"curve_unit": "kN"}, 6),

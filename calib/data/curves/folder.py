@@ -49,7 +49,7 @@ def read(
         try:
             found = records(content, name, encoding)
             if not found:
-                raise InputError(f"{name}: holds no curve. That needs a column of {FEWEST} or more numbers.")
+                raise InputError(f"{name}: holds no curve. That needs {FEWEST} or more rows of plain numbers.")
         except InputError as error:
             if key(Path(name).stem) in keys:
                 raise

@@ -14,6 +14,7 @@ Rows = list[tuple[int, list[Any]]]
 FEWEST = 3  # points of a curve
 _NO_VALUE = "NoValue"  # Abaqus, where curves in one report have different abscissae
 _SPACED = re.compile(rf"\s*[-+.\d][-+.,\deE]*(?<!,)(?: +(?:[-+.\d][-+.,\deE]*(?<!,)|{_NO_VALUE}))+\s*")
+_BAD_NUMBER = re.compile(r"[-+]?inf\w*|\*+|.*\d", re.IGNORECASE)
 _SUMMARY = re.compile(r"(?:total|sum|min(?:imum)?|max(?:imum)?|peak|mean|average|at\b.*)\W*", re.IGNORECASE)
 
 
@@ -109,7 +110,8 @@ def _is_reading(row: list[Any]) -> bool:
     if readings(first):
         return True
     numbers, texts = sum(bool(readings(cell)) for cell in row), sum(bool(text_of(cell)) for cell in row)
-    return 2 * numbers > texts and not _SUMMARY.fullmatch(text_of(first)) and not text_of(first).startswith("#")
+    is_mostly_numbers = 2 * numbers + bool(numbers and _BAD_NUMBER.fullmatch(text_of(first))) > texts
+    return is_mostly_numbers and not _SUMMARY.fullmatch(text_of(first)) and not text_of(first).startswith("#")
 
 
 def _blocks(rows: list[list[Any]]) -> list[list[Channel]]:
