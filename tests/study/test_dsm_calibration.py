@@ -119,9 +119,23 @@ def test_a_target_phi_needs_its_section(tmp_path):
 @pytest.mark.slow
 def test_the_bundled_study(tmp_path):
     found = calib.run("stainless-dsm", tmp_path)
-    assert found.annex_d["model"].nunique() == 6 and found.bayes["status"].item() == "converged"
-    assert set(found.informed.query("held")["parameter"]) == {"d1", "d2"}
-    assert (
-        found.design_check["gamma_m_star"].max() <= 1.1
-        and found.aisi_check.query("role == 'AISI'")["phi"].min() >= 0.85
-    )
+    assert found.bayes["status"].item() == "converged" and not found.informed["held"].any()
+    theirs = found.annex_d.query("subset == 'series=hradil-2013'").set_index("model")["n"]
+    assert len(theirs) == 6 and set(theirs.drop("CSM")) == {82}
+
+    # The solver names its modes from the deformed shape, and the rule from critical loads.
+    rule = found.predictions.query("model == 'DSM'").merge(found.specimens[["id", "series", "mode"]], on="id")
+    distorted = rule.query("governs == 'distortional'")
+    assert set(distorted["series"]) == {"calib-shell"} and distorted["mode"].str.contains("distortional").mean() > 0.9
+    blank = found.leave_one_out[found.leave_one_out["value"].isna()]
+    assert blank[["series", "parameter"]].to_numpy().tolist() == [["calib-shell", "d1"], ["calib-shell", "d2"]]
+
+    # K2.1.1-2 by hand for each series, with the solver's error on 13 tests as a second professional factor.
+    checked = found.aisi_check.query("role == 'AISI'").set_index("subset")["phi"]
+    for source, series, n in [("hradil-2013", "hradil-2013", 82), ("ferritic-channels", "calib-shell", 168)]:
+        ratio = calib.predict(source, "becque:2008-en", parameters=values(found, "aisi"))["ratio"]
+        variance = (1 + 1 / n) * (n - 1) / (n - 3) * max(ratio.std() / ratio.mean(), 0.065) ** 2
+        variance += (1 + 1 / 13) * 12 / 10 * 0.038**2
+        phi = 1.52 * 1.1 * 0.97 * ratio.mean() * np.exp(-2.5 * np.sqrt(0.1**2 + 0.05**2 + 0.21**2 + variance))
+        assert checked[f"series={series}"] == pytest.approx(phi)
+    assert checked.min() >= 0.85 and found.design_check["gamma_m_star"].max() <= 1.1
