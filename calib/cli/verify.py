@@ -85,6 +85,8 @@ def _line(row: dict[str, Any]) -> str:
         return "nothing" if value is None else f"{value:.8g}" if isinstance(value, float) else repr(value)
 
     place = ": ".join(part for part in (row["row"], row["key"]) if part)
+    if not place and not row["fails"] and " only in " not in row["change"]:
+        return str(row["change"])
     if " only in " in row["change"]:
         return f"{row['change']}: {place or row['stored'] or row['found']}"
     limit = "" if row["tolerance"] is None else f" (tolerance {row['tolerance']:.2g})"
@@ -95,7 +97,7 @@ def _line(row: dict[str, Any]) -> str:
 def _conclusion(total: dict[str, Any]) -> str:
     compared = f"{count(total['figures'], 'figure')} compared"
     compared += f", {total['sampled']:,} of them within their sampling error only" * bool(total["sampled"])
-    compared += f"; {total['skipped']:,} more describe the draws, and were not" * bool(total["skipped"])
+    compared += f"; {total['skipped']:,} more describe only the draws or steps, and were not" * bool(total["skipped"])
     if total["status"] == "agrees":
         return f"The results agree with a new run ({compared})."
     faults = [count(total["differences"], "difference")] + [count(total["changed_inputs"], "changed file")] * bool(

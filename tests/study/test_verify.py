@@ -22,6 +22,8 @@ from calib.errors import InputError
 from calib.study import brief, loading, running
 from calib.study.results import records
 from calib.study.verification import verify
+from calib.study.verification.comparing import compare
+from calib.study.verification.stored import Stored
 from calib.virtual.runner import Resources
 
 DATA = '[[data]]\nsource = "tests.csv"\n'
@@ -111,6 +113,10 @@ def test_an_honest_folder_agrees_and_is_left_alone(made):
         (lambda c: c["annex_d"][0].update(verdict="meets"), ("annex_d", "verdict", "text")),
         (lambda c: c["annex_d"][0].update(conditional=True), ("annex_d", "conditional", "text")),
         (lambda c: c["annex_d"][0].update(note="Approved."), ("annex_d", "note", "wording")),
+        (
+            lambda c: c["models"][0].update(source=c["models"][0]["source"].replace("2005", "2022")),
+            ("models", "source", "wording"),
+        ),
         (lambda c: c["annex_d"][0].update(stamp=1), ("annex_d", "stamp", "key only in results.json")),
         (lambda c: [row.pop("f_a") for row in c["annex_d"]], ("annex_d", "f_a", "key only in the new run")),
         (lambda c: c["annex_d"].pop(1), ("annex_d", None, "row only in the new run")),
@@ -327,7 +333,10 @@ def test_a_law_has_a_hash_and_a_doctored_store_is_not_believed(made):
     store = Path("out/virtual.sqlite")
     honest = made(CAMPAIGN, files={"law.csv": LAW}, store=store)
     assert [(each["source"], each["role"]) for each in honest.provenance["files"]] == [("law.csv", "law")]
+    doctor(scale("specimens", "resistance", 1 + 2e-5))  # the tolerance within which the solver finds a peak
     assert agrees(verify("out"))
+    doctor(scale("specimens", "resistance", 1.0002))
+    assert failures(verify("out")) == [("specimens", "resistance", "figure")]
     with closing(sqlite3.connect(store)) as database, database:
         for key, result in database.execute("SELECT key, result FROM results").fetchall():
             status, load, *rest = struct.unpack(f"<{len(result) // 8}d", result)
@@ -345,10 +354,11 @@ def test_a_law_has_a_hash_and_a_doctored_store_is_not_believed(made):
 @pytest.mark.slow
 def test_a_signature(write):
     write("id,shape,h,b,c,t,r_in,fy\nA,lipped-channel,150,50,15,1.5,2,350\nB,lipped-channel,100,50,15,1.5,2,350\n")
-    save(calib.signature("tests.csv", id="B", load="major", lengths=[50, 100, 500]))
+    save(calib.signature("tests.csv", id="B", load="major", set={"E": 2e5}, lengths=[50, 100, 500]))
     shutil.move("tests.csv", "out")
     assert agrees(verify("out"))
-    doctor(scale("minima", "load_factor", 1.001))
+    doctor(scale("minima", "load_factor", 1.002))
+    doctor(scale("mode_shapes", "dy", -1))
     assert failures(verify("out")) == [("minima", "load_factor", "figure")]
 
 
@@ -365,6 +375,23 @@ def test_tolerance_follows_reliability_as_it_did(made, own):
     if not own:
         doctor(lambda content: content["provenance"].pop("stated"))
         assert agrees(verify("out"))
+
+
+@pytest.mark.parametrize(
+    ("gamma", "stored", "found", "fails"),
+    [(1.049, "fails", "tolerable", False), (1.049, "meets", "tolerable", True), (1.2, "tolerable", "fails", True)],
+)
+def test_other_chains_may_tip_a_verdict_only_near_a_limit(gamma, stored, found, fails):
+    """The limits are 1.0 and 1.05, and γ_M* has a sampling error of 0.002."""
+
+    def results(verdict, ess):
+        row = {"gamma_m_star": gamma, "sampling_error": 0.002, "lower": gamma - 0.03, "upper": gamma + 0.03}
+        tables = {"bayes_verdict": [row | {"gamma_m": 1.0, "f_a": 1.05, "verdict": verdict}]}
+        return Stored({}, tables | {"posterior": [{"ess": ess}], "bayes": [{"n_test": 40, "n_fe": 0}]})
+
+    [difference] = compare(results(stored, 1900.0), results(found, 2100.0), True)[1]
+    assert (difference.key, difference.fails) == ("verdict", fails)
+    assert compare(results(stored, 1900.0), results(found, 1900.0), True)[1][0].fails
 
 
 @pytest.mark.slow

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from calib.errors import count
 from calib.study.verification import tolerances
 from calib.study.verification.stored import Row, Stored
-from calib.study.verification.tolerances import ANY, OF_COLUMN, RELATIVE, Tolerances, is_number
+from calib.study.verification.tolerances import ANY, Tolerances, is_number
 
 MOST_LISTED = 1000  # differences of one table. All are counted
 # Together, those of these keys that a table has say which row it is. Rows that are still alike pair off in order.
@@ -27,11 +27,14 @@ _OWN_NAMING = {
     "next_tests": ("model", "group", "id", "slenderness"),
     "reliability": ("model", "scope", "resistance", "combination", "member", "action", "slenderness", "load_ratio"),
 }
-_PROSE = {"message", "note", "remark", "meaning", "description", "title", "scope", "formula", "source", "method"}
+_SENTENCES = {"message", "note", "remark", "meaning"}
+_PROSE = {*_SENTENCES, "description", "title", "scope", "formula", "source", "method"}
 _OF_PROSE = {"assumptions", "constants"}  # a release may add a row to these and compute the same
 # Every release writes these when their analysis runs, so a file cannot lack one for being older.
 _CONTRACT = {"specimens", "predictions", "findings", "annex_d", "aisi", "diagnostics", "fit", "posterior", "bayes"}
 _CONTRACT |= {"reliability", "tolerance", "signature", "minima"}
+# Points of a picture, which two machines may draw differently. Their loads are compared in other tables.
+_PICTURES = {"paths": "other points along the paths", "mode_shapes": "other shapes, or the same with the other sign"}
 _BY_CHANCE = "other chains can give either"
 _NUMBER = re.compile(r"[-−]?\d[\d,.]*(?:e[-+]?\d+)?")
 
@@ -60,6 +63,9 @@ def compare(stored: Stored, found: Stored, same_release: bool) -> tuple[list[Row
             differences = [Difference(table, None, None, "table only in results.json", _rows(old))]
         else:
             differences = list(_table(table, old, new, allowed, same_release, tally))
+            if table in _PICTURES and differences:
+                differences = [Difference(table, None, None, _PICTURES[table], _rows(old), _rows(new), fails=False)]
+                tally = Counter(skipped=tally["figures"])
         failed = sum(each.fails for each in differences)
         row = {"table": table, "rows": len(old or ())} | {key: tally[key] for key in ("figures", "sampled", "skipped")}
         counts.append(row | {"differences": failed, "remarks": len(differences) - failed})
@@ -143,7 +149,7 @@ def _row(
             tally["skipped"] += 1
         elif is_number(a) and is_number(b):
             tally["figures"] += 1
-            rounding = RELATIVE * abs(b) + OF_COLUMN * largest[key]
+            rounding = allowed.rounding(key, b, largest[key])
             if not _gap(a, b) <= rounding + sampling:
                 tips = allowed.may_tip(table, key, old, new)
                 yield key, _BY_CHANCE if tips else "figure", rounding + sampling, not tips
@@ -151,7 +157,7 @@ def _row(
                 tally["sampled"] += 1
         elif key in _PROSE and table != "specimens" and not (is_number(a) or is_number(b)):
             # A number in a sentence is rounded, so its last digit can tip. The tables hold it in full.
-            reworded = _NUMBER.sub("#", str(a)) != _NUMBER.sub("#", str(b))
+            reworded = key not in _SENTENCES or _NUMBER.sub("#", str(a)) != _NUMBER.sub("#", str(b))
             yield key, "wording", None, reworded and same_release and not allowed.redrawn(table, new)
         elif allowed.may_tip(table, key, old, new):
             yield key, _BY_CHANCE, None, False

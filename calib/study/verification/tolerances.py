@@ -9,6 +9,13 @@ from calib.stats.annex_d import verdict
 from calib.study.verification.stored import Row, Stored
 
 RELATIVE, OF_COLUMN = 1e-6, 1e-9  # of a figure, and of the largest in its column, for those that are near zero
+# A solver stops within a tolerance of its peak, and a last bit can move the step at which it does.
+# The strips lose digits in very long half-waves.
+SOLVERS = {"fibre": 1e-4, "shell": 4e-3, "strip": 1e-4}
+_TRAVELS, _AT_PEAK = ("deflection", "shortening"), 0.02  # the path is flat there
+# These can be small without being differences.
+_TINY = {"pf", "limit", "bow_perry", "bow_solver", "load_factor", "pure_load_factor", "all_terms", "stress", "load"}
+_TINY |= {"local", "distortional", "global", "stored"}
 ERRORS = 5 * math.sqrt(2)  # standard errors of one run: five of the difference between two
 ANY = math.inf  # the figure describes the draws themselves, and is not compared
 _SD_OF_WIDTH = 1 / 3.29  # of a 90 % interval
@@ -80,17 +87,21 @@ _CHAINS: dict[str, dict[str, Error]] = {
         **dict.fromkeys(["lower", "upper"], _times(_width, 4)),
         **{"probability": _times(_chance("probability"), 1.5), "f_a": _fixed(0.03), "sampling_error": _any},
     },
-    "bayes_design": {"value": _share("value", 0.6), "gamma_m_star": _share("gamma_m_star", 0.15)},
+    "bayes_design": {"value": _share("value", 1), "gamma_m_star": _share("gamma_m_star", 0.15)},
     "bayes_curve": {
         **{"median": _times(_width, 1.25), "lower": _end("lower"), "upper": _end("upper")},
-        **{"test_lower": _of_test, "test_upper": _of_test, "design": _times(_of_test, 2)},
-        "design_curve": lambda row: 2 * _of_test(row) + 0.1 * row["design_curve"],  # its parameters are rounded
+        **{"test_lower": _of_test, "test_upper": _of_test, "design": _times(_of_test, 3)},
+        "design_curve": lambda row: 2 * _of_test(row) + 0.2 * row["design_curve"],  # its parameters are rounded
     },
     "predictive_check": {
         **{"ratio": _share("ratio", 0.05), "curve_ratio": _share("curve_ratio", 0.1), "spread": _share("spread", 0.4)},
         **{key: _times(_chance(key), 2) for key in ("p_ratio", "p_curve_ratio", "p_spread")},
     },
-    "predictive_quantiles": {"observed": _times(_width, 2), "lower": _times(_width, 8), "upper": _times(_width, 8)},
+    "predictive_quantiles": {
+        "observed": lambda row: 2 * _width(row) + 0.05 * row["observed"],
+        "lower": _times(_width, 8),
+        "upper": _times(_width, 8),
+    },
     "cross_validation": {
         **dict.fromkeys(["elpd", "elpd_error", "difference", "difference_error"], _fixed(8)),
         "refits": _any,
@@ -118,9 +129,16 @@ _BESIDES: dict[str, dict[str, Error]] = {
 
 @dataclass(frozen=True)
 class Tolerances:
-    ess: float | None  # the lower of the two runs', if their chains differ
+    solver: float  # the share by which a solver's loads may differ; 0 if none ran
+    ess: float | None = None  # the lower of the two runs', if their chains differ
     free: int = 0  # the parameters of a Bayesian design curve
     rows: int = 0  # of the Bayesian fit
+
+    def rounding(self, key: str, value: float, largest: float) -> float:
+        """A fraction such as a gain or a scatter is a difference of loads, and so has their error in full."""
+        scale = abs(value) * 10 if key in _TINY else max(abs(value), 1)
+        solver = self.solver and max(self.solver * scale, _AT_PEAK * abs(value) * (key in _TRAVELS))
+        return RELATIVE * abs(value) + OF_COLUMN * largest + solver
 
     def redrawn(self, table: str, row: Row) -> bool:
         """Whether the row follows from chains that differ between the runs."""
@@ -148,11 +166,13 @@ class Tolerances:
             return key in ("governing", "kind") or (key == "value" and self.free > 1 and is_number(new[key]))
         if table != "bayes_verdict" or key not in ("verdict", "probability") or not is_number(new["gamma_m_star"]):
             return False
+        if key == "probability" and None not in (old.get(key), new[key]):
+            return False
         if old.get("verdict") == "undetermined":  # withheld on a predictive check, which has its own chance
             return True
         margin = self.sampling(table, "gamma_m_star", new)
-        near = [verdict(new["gamma_m_star"] + step * margin, new["gamma_m"], new["f_a"]) for step in (-1, 0, 1)]
-        return key == "verdict" and new[key] != "undetermined" and old.get(key) in near
+        near = {verdict(new["gamma_m_star"] + step * margin, new["gamma_m"], new["f_a"]) for step in (-1, 0, 1)}
+        return len(near) > 1 and old.get("verdict") in near
 
 
 def is_optional(table: str, key: str, old: Any, new: Any) -> bool:
@@ -172,13 +192,29 @@ def is_number(value: Any) -> TypeGuard[float]:
     return type(value) in (int, float)
 
 
+def _loads(results: Stored) -> list[Any]:
+    places = {"specimens": "resistance", "predictions": "predicted"}
+    return [row.get(key) for table, key in places.items() for row in results.tables.get(table, [])]
+
+
+def _solver(stored: Stored, found: Stored) -> float:
+    places = {"campaigns": "model", "models": "rule", "reliability_summary": "resistance"}
+    used = {row[key] for table, key in places.items() for row in found.tables.get(table, [])}
+    used |= {name for name, table in (("fibre", "tolerance"), ("strip", "signature")) if table in found.tables}
+    if _loads(stored) == _loads(found):  # to the last bit, so the shells took the same steps
+        used.discard("shell")
+    return max((share for name, share in SOLVERS.items() if name in used), default=0.0)
+
+
 def between(stored: Stored, found: Stored) -> Tolerances:
     """If the chains are the very same, as on the author's machine, their figures get no allowance at all."""
     old, new = ([row.get("ess") for row in each.tables.get("posterior", [])] for each in (stored, found))
     pairs = [(a, b) for a, b in zip(old, new, strict=False) if is_number(a) and is_number(b)]
     if not new or any(math.isclose(a, b, rel_tol=1e-9) for a, b in pairs):
-        return Tolerances(None)
+        return Tolerances(_solver(stored, found))
     lowest = min((min(pair) for pair in pairs), default=0)
     [fit] = found.tables["bayes"]
     free = {row["parameter"] for row in found.tables.get("bayes_design", [])}
-    return Tolerances(min(max(lowest, _LEAST_ESS), _MOST_ESS), len(free), fit["n_test"] + fit["n_fe"])
+    return Tolerances(
+        _solver(stored, found), min(max(lowest, _LEAST_ESS), _MOST_ESS), len(free), fit["n_test"] + fit["n_fe"]
+    )
