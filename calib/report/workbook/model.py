@@ -97,7 +97,7 @@ def _labels(placed: Placed, model: Model, listed: list[Step]) -> None:
     sheet.raw.set_row(HEAD - 2, 32)
     sheet.raw.repeat_columns(0, 0)
     # In print, a subset's two columns stay together: two subsets beside the formulas, and then four to a page.
-    sheet.raw.set_print_scale(65)
+    sheet.raw.set_print_scale(58)
     sheet.raw.set_v_pagebreaks([_FIRST_SUBSET + 2 * index for index in range(2, len(model.subsets), 4)])
     sheet.text(HEAD, 0, "Kind of result")
     sheet.text(placed.rows["agrees"], 0, "Same as results.json, to six digits?")
@@ -132,7 +132,7 @@ def _rows(
         "Change r_e on the sheet Specimens. Q, r_d and γ_M* here are for the whole of a kind. A 1 puts a specimen in "
         "a subset: to leave it out, clear all of its ones."
     )
-    sheet.begin(f"Specimen by specimen: {model.name}", note, [26, *[12] * 9, *[11] * len(members)])
+    sheet.begin(f"Specimen by specimen: {model.name}", note, [26, *[14] * 9, *[15] * len(members)])
     labels = ["Specimen", f"Result r_e [{unit}]", f"Model r_t [{unit}]", f"At nominal values g(X_nom) [{unit}]"]
     labels += [f"At mean values g(X_m) [{unit}]", "V_rt", "Δ = ln(r_e/r_t)", "Q = √ln(1 + V_r²)"]
     labels += [f"Design value r_d [{unit}]", "γ_M* = g(X_nom)/r_d", *map(_heading, model.subsets)]
