@@ -25,6 +25,7 @@ OK, NO_CONVERGENCE, NO_PEAK = path.OK, path.NO_CONVERGENCE, path.NO_PEAK
 FIXED, KNIFE_EDGE, BALL = range(3)  # about how many axes an end plate may turn
 _ROWS_A_WAVE, _LEAST_ROWS, _LONGEST = 2, 12, 0.75  # the last is an element's length over the section's size
 _BUCKLES = 1.5  # a wall whose critical stress is within this factor of the load gets one more row to a half-wave
+_SLENDER = 1.7  # the local slenderness beyond which the mesh is refined in proportion. Its error there is about 1 %
 _MOST_STRAIN = 0.08  # the mean one. Beyond it, a law of small strains means little
 _NAMED, _LATERAL = 0.25, 2e-4  # a mode's share of the sideways movement; that movement's share of the shortening
 
@@ -124,13 +125,17 @@ def plan(m: Member) -> Plan:
         counts[DISTORTIONAL] = _odd(waves) if harmless else max(round(waves), 1)
         half = counts[DISTORTIONAL] % 2 == 1
     each = _ROWS_A_WAVE + (_BUCKLES * min(m.fy, stresses[0] * m.E) > local)
+    # Far beyond its critical load, a wall works in narrow bands along its edges, and its buckles flatten.
+    reached = min(m.fy, stresses[0] * m.E if np.isfinite(found.local.length) else min(sway, sideways))
+    finer = float(np.clip(np.sqrt(reached / local) / _SLENDER, 1, 2))
+    line = outline(m.shape, m.fineness * max(finer, 1.5 if welded else 1))
     rows = max(each * most, m.length / (_LONGEST * max(m.shape.h, m.shape.b)), _LEAST_ROWS)
     return Plan(
         *(line, found, across, local, stresses[0] * m.E, sway, sideways, twists),
         *(
             modes[0] if twists and m.twisted else np.array([-1.0, 0, 0]),
             counts,
-            ceil(m.fineness * rows / (1 + half)),
+            ceil(m.fineness * finer * rows / (1 + half)),
             half,
         ),
     )
