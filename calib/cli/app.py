@@ -11,6 +11,7 @@ from typer import Argument, Option
 import calib
 from calib.cli import options as o
 from calib.cli.init import init
+from calib.cli.verify import verify
 from calib.errors import ComputationError, InputError
 
 app = typer.Typer(
@@ -269,6 +270,7 @@ def signature(
 
 
 app.command()(init)
+app.command()(verify)
 
 
 def main() -> None:
