@@ -6,10 +6,22 @@ from typing import TYPE_CHECKING, Any
 from calib.errors import ComputationError, InputError
 
 if TYPE_CHECKING:
-    from calib.api import Results, coupon, evaluate, predict, read, run, signature
+    from calib.api import Results, coupon, evaluate, init, predict, read, run, signature, verify
 
 __version__ = "0.1.0"
-__all__ = ["ComputationError", "InputError", "Results", "coupon", "evaluate", "predict", "read", "run", "signature"]
+__all__ = [
+    "ComputationError",
+    "InputError",
+    "Results",
+    "coupon",
+    "evaluate",
+    "init",
+    "predict",
+    "read",
+    "run",
+    "signature",
+    "verify",
+]
 
 
 def __getattr__(name: str) -> Any:

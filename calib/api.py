@@ -17,7 +17,7 @@ from calib.study.results import Results
 from calib.study.spec import Study
 from calib.virtual.runner import Resources, is_watched, resources
 
-__all__ = ["Results", "coupon", "evaluate", "predict", "read", "run", "signature"]
+__all__ = ["Results", "coupon", "evaluate", "init", "predict", "read", "run", "signature", "verify"]
 
 Data: TypeAlias = Source | Sequence[Source]
 ModelLike = str | Callable[..., Any]
@@ -28,7 +28,8 @@ Results._repr_html_ = notebook.shown  # type: ignore[attr-defined]  # here, sinc
 def read(data: Data, **reading: Any) -> pd.DataFrame:
     """Files, a bundled dataset or DataFrames as one specimen table.
 
-    `reading` takes the keys of a study's `[[data]]`: map, set, units, where, sheet and decimal.
+    `reading` takes the keys of a study's `[[data]]`: map, set, units, where, sheet, decimal, encoding, and
+    curves with curve_load, curve_unit and curve_peak.
     `attrs["assumptions"]` lists every mapping and unit. The audit's findings are logged; no row is refused.
     """
     return _with_notes(running.audit_only(brief.study(data, reading), Path()), "specimens")
@@ -92,6 +93,31 @@ def run(
     """
     using = resources(store, out, scheduler, progress=is_watched())
     return _finish(*loading.load(study, allow_python), out, True, using)
+
+
+def init(data: str | Path | Sequence[str | Path], out: str | Path | None = None, **reading: Any) -> Results:
+    """Writes a commented study for these files, and never over another. The tables are `study`, `notes` and `rules`."""
+    from calib.study import starter
+
+    made = starter.draft(data, reading, out)
+    starter.write(made)
+    return made.results()
+
+
+def verify(
+    folder: str | Path,
+    *,
+    data: str | Path | None = None,
+    allow_python: bool = False,
+    store: str | Path | None = None,
+    scheduler: str | None = None,
+) -> Results:
+    """Runs the study in a folder's results.json again. The `status` of the table `verification` says if it `agrees`."""
+    from calib.study import verification
+
+    return verification.verify(
+        folder, data=data, allow_python=allow_python, store=store, scheduler=scheduler, progress=is_watched()
+    )
 
 
 def coupon(

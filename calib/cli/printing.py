@@ -92,7 +92,7 @@ def specimens(results: Results, json: bool) -> None:
         emit(json_chunks(results))
         return
     table = results["specimens"].drop(columns=["source_file", "source_row"])
-    for source in results.provenance["data"]:
+    for source in (source for source in results.provenance["data"] if not source.get("curves")):
         say(f"{source['source']}: {source['credit']}" if source["credit"] else source["source"])
     for note in summary.assumptions(results, "dataset", "data"):
         say(note, "  - ")

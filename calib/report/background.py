@@ -131,7 +131,7 @@ def made_by(provenance: Mapping[str, Any]) -> str:
 def provenance(results: Results) -> Iterator[Block]:
     p = results.provenance
     yield Paragraph(f"{made_by(p)} results.json holds every number, and `calib verify` computes them again.")
-    if hashes := {source["source"]: source["sha256"] for source in p["data"] if source["sha256"]}:
+    if hashes := {source["source"]: source["sha256"] for source in (*p["data"], *p["files"]) if source["sha256"]}:
         yield Grid("The data's hashes", ["Source", "SHA-256"], list(hashes.items()), [False, False], len(hashes) > 20)
     settings = [pair for pair in _flat("", p["study"]) if pair[0] != "description"]
     yield Grid("The study as it ran, with its defaults", ["Key", "Setting"], settings, [False, False], folded=True)

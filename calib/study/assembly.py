@@ -20,7 +20,7 @@ from calib.errors import InputError, listing, suggest
 from calib.rules import formula, function
 from calib.rules.applied import Applied, apply
 from calib.rules.bare_member import filtered, full_audit
-from calib.study import catalogue
+from calib.study import catalogue, coefficients
 from calib.study.ledger import Ledger
 from calib.study.spec import ModelSpec, Study
 from calib.virtual import shell
@@ -170,6 +170,7 @@ def record_model(applied: Applied, spec: ModelSpec, ledger: Ledger) -> None:
     ledger.findings += sheet.findings
     ledger.assume("model", *sheet.notes, model=applied.name)
     ledger.use(sheet.constants)
+    ledger.add("coefficients", *coefficients.rows(applied))
     if spec.path:
         _record_paths(applied, ledger)
     row = {"model": applied.name, "rule": model.name, "title": model.title, "formula": model.formula}

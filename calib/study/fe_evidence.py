@@ -54,14 +54,14 @@ def fe_error(
     if (tests & ~table.flag("measured")).any():
         message = "Some tests have only nominal properties. Unless their FE results are at mean values, the bias"
         ledger.warn("model", f"{message} of fe_model holds their overstrength, which then counts twice.")
-    return _of_column(table, fe.column, tests)
+    return _of_column(table, fe.column, tests, ledger)
 
 
 def _tests(table: Table) -> Array:
     return (table["kind"] == "test") & np.isfinite(table.numbers("resistance")) & ~table.flag("censored")
 
 
-def _of_column(table: Table, column: str, tests: Array) -> FeError:
+def _of_column(table: Table, column: str, tests: Array, ledger: Ledger) -> FeError:
     name = table.column(column, "for fe_model")
     if table.dimensions.get(name) != table.load_unit.dimension:
         raise InputError(
@@ -80,7 +80,15 @@ def _of_column(table: Table, column: str, tests: Array) -> FeError:
             f"{table.files}, column '{column}': the tests are {error.bias:.3g} times these FE results. "
             "Check the column and its unit."
         )
+    _record_tests(table.take(rows), table[name][rows], np.nan, ledger)
     return error
+
+
+def _record_tests(tests: Table, loads: Array, bias_limit: float, ledger: Ledger) -> None:
+    """What the FE model's error was measured on, so that the workbook can follow a change of a test's load."""
+    if not ledger.has("fe_tests"):
+        for name, position, load in zip(tests["id"], tests.frame.index, loads / tests.load_unit.factor, strict=True):
+            ledger.add("fe_tests", {"id": name, "specimen": position, "fe_result": load, "bias_limit": bias_limit})
 
 
 def of_solver(
@@ -123,7 +131,10 @@ def of_solver(
     ledger.assume("virtual", *(f"The solver on the tests: {note}" for note in sheet.notes))
     findings = gather(sheet.findings)
     ledger.warn_by("virtual", findings[findings["severity"] == "warning"], ["check"], "The solver on", "test")
-    if unlike := _differences(members, applied, own):
+    unlike = _differences(members, applied, own)
+    if key == "fe_model":
+        _record_tests(tested.take(sheet.ok), applied.predicted[sheet.ok], 1.0 if unlike else np.nan, ledger)
+    if unlike:
         bias = f"a bias of 1 in place of their {error.bias:.3f}" if error.bias > 1 else "their bias"
         ledger.warn(
             "virtual",

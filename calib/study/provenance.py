@@ -38,7 +38,7 @@ def record(study: Study, table: Table) -> dict[str, Any]:
         "load_unit": table.load_unit.symbol,
         "data": [
             {"source": o.name, "sha256": o.sha256, "credit": o.credit or None}
-            | ({"virtual": True} if o.virtual else {})
+            | {key: True for key in ("virtual", "curves") if getattr(o, key)}
             for o in table.origins
         ],
         "files": [

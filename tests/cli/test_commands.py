@@ -23,7 +23,10 @@ def test_run_writes_beside_the_user(cli):
     result = cli("run", "hollow-sections")
     assert result.status == 0 and "“proposal”" in result.out
     written = {path.name for path in Path("results/hollow-sections").iterdir()}
-    assert written == {"report.html", "results.json", "virtual.sqlite", "posterior.nc"}
+    assert written == {
+        *("report.html", "report.pdf", "audit.xlsx", "figures", "tables", "files.csv"),
+        *("results.json", "virtual.sqlite", "posterior.nc"),
+    }
 
 
 def test_json_is_alone_on_standard_output_and_agrees_with_python(cli, write):

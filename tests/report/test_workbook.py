@@ -176,6 +176,11 @@ TWO_MODELS = (
     'name = "a0"\nrule = "ayrton-perry"\nparameters = { alpha = 0.13, lambda_0 = 0.2 }\n'
     'where = "L > 2500"\ngamma_m = 1.1',
 )
+CAMPAIGN = """[[virtual]]
+model = "fibre"
+set = {{ shape = "chs", d = 200, t = 10, ends = "pinned", grade = "S355", bow = "L/1000", forming = "{}" }}
+grid = {{ L = [4000, 4500, 5000, 5500, 6000] }}
+"""
 PREDICTED = ('rule = "predicted"',)
 VARIANTS = {
     "small sample, two models": (specimens(), study(BY + "bands = [0.8]", TWO_MODELS)),
@@ -188,6 +193,15 @@ VARIANTS = {
     "perfect FE model": (specimens(fe=40), study(BY)),
     "FE error": (specimens(fe=130), study(BY + FE)),
     "FE error from many tests": (specimens(fe=130), study(BY + FE.replace("9 }", "150 }"))),
+    "FE error from a column": (
+        specimens(fe=20).assign(**{"abaqus [kN]": lambda t: (t["resistance"] * (1 + t.index % 5 / 50))[:12]}),
+        study(BY + 'fe_model = { column = "abaqus" }'),
+    ),
+    "FE error from the solver": (specimens(8), study(more=CAMPAIGN.format("hot-finished"))),
+    "FE bias cut to 1": (
+        specimens(8).assign(resistance=lambda t: 1.15 * t["resistance"]),
+        study(more=CAMPAIGN.format("cold-formed")),
+    ),
     "tail": (specimens(60, fe=30), study(BY + FE + "tail = 0.2")),
     "tail of the whole series": (specimens(260), study(BY + "tail = 0.4\nwhole_series_n = true")),
     "further tests": (
