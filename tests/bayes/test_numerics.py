@@ -34,7 +34,7 @@ def test_the_mixture_is_students_t_far_into_its_tail(nu):
         (half_normal(0.05), stats.halfnorm(0, 0.05)),
         (lognormal(0.07, 1.5), stats.lognorm(1.5, scale=0.07)),
     ],
-    ids=str,
+    ids=lambda each: type(each).__name__,
 )
 def test_a_prior_is_what_it_says(prior, same):
     def mass(low, high):
