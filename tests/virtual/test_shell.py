@@ -151,3 +151,11 @@ def test_the_virtual_dataset_is_this_solvers():
     assert {mode.split("-")[0] for mode in table["mode"]} == {"local", "distortional", "global"}
     some = table.loc[(table["L"] / table["h"]).nsmallest(2).index]
     assert calib.predict(some, "shell")["ratio"].to_numpy() == pytest.approx(1, abs=0.005)
+
+
+@pytest.mark.slow
+def test_the_default_mesh_of_very_slender_walls_has_converged():
+    """Flanges with a slenderness of 3, which a mesh for stockier walls makes 7 % too strong. The aim is about 1 %."""
+    shape = Shape("channel", 162, 70, 0, 1.39, 1.39, 2.78, np.pi / 2)
+    own = member.Member(shape, 700, 200e3, 0.3, 460, Multilinear(), member.FIXED, bow=-0.7, local=0.4)
+    assert member.solve(own).load == pytest.approx(member.solve(own._replace(fineness=1.5)).load, rel=0.015)
