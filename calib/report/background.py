@@ -89,7 +89,8 @@ def data(results: Results) -> Iterator[Block]:
 def limits(results: Results, left_out: list[str]) -> Iterator[Block]:
     if cautions := summary.cautions(results):
         yield Statement("caution", "Before you rely on this", cautions)
-    if items := summary.assumptions(results, "model", "variables", "target", "fit"):
+    assumed = summary.assumptions(results, "model", "variables", "target", "fit")
+    if items := [item for item in assumed if item not in cautions]:
         yield from (Heading("Assumptions of the rules", 3), Bullets(items))
     if len(results["constants"]):
         yield Heading("Constants from standards", 3)

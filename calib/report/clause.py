@@ -19,12 +19,6 @@ _TONES = ("fails", "tolerable", "undetermined", "meets")
 _MOST_VERDICTS, _MOST_CAUTIONS = 9, 5
 
 
-def proposal(results: Results) -> str | None:
-    study, names = results.provenance["study"], summary.model_names(results)
-    calibrated = [name for table in ("fit", "bayes") if table in results for name in results[table]["model"]]
-    return study.get("report", {}).get("proposal") or next(iter(calibrated + names), None)
-
-
 def formulas(results: Results, about: Row) -> Iterator[Block]:
     """`about` is a row of the table `models`."""
     stated = [spec.get("formula") for spec in results.provenance["study"]["model"]]
@@ -42,7 +36,7 @@ def formulas(results: Results, about: Row) -> Iterator[Block]:
 
 def first_page(results: Results) -> Iterator[Block]:
     report = results.provenance["study"].get("report", {})
-    model = proposal(results)
+    model = next(iter(summary.model_names(results)), None)
     proposed = bool(report.get("proposal") or report.get("clause")) or any(t in results for t in ("fit", "comparison"))
     if model or report.get("clause"):
         yield Heading(("The proposed clause" if proposed else "The rule") + f": “{model}”" * bool(model))

@@ -127,7 +127,7 @@ def against_prediction(points: pd.DataFrame, wholes: pd.DataFrame, unit: str) ->
                 label=label,
             )
         plot.axes.set(xlim=ends, ylim=ends)
-        plot.axes.legend(loc="upper left")
+        plot.axes.legend(loc="lower right" if wholes["b"].mean() > 1 else "upper left")
         return Figure("r_e against r_t, with the slope b.", plot.svg(), name="result-prediction")
 
 

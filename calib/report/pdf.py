@@ -103,6 +103,7 @@ def _widths(grid: Grid) -> tuple[float, list[float]]:
         longest = max(map(len, cells), default=0)
         word = max((len(word) for text in (title, *set(cells)) for word in text.split()), default=1)
         letters = min(max(word, min(longest, 20)), _LONGEST_WORD)
+        letters = max(letters, min(sum(map(len, cells)) // (3 * len(cells) or 1), 45))  # prose in every row
         least.append(_GAP + _LETTER * (letters + 1))
         most.append(max(_GAP + _LETTER * (max(longest, min(len(title), 16)) + 1), least[-1]))
     size = next((size for size in _SIZES if size * sum(least) <= _LINE), _LINE / sum(least))

@@ -19,7 +19,9 @@ def model_names(results: Results) -> list[str]:
     """Proposals first: they are what the reader asks about."""
     names = list(results["models"]["model"]) if "models" in results else []
     compared = set(results["comparison"]["model"]) if "comparison" in results else set()
-    return sorted(names, key=lambda name: name not in compared)
+    calibrated = {name for table in ("fit", "bayes") if table in results for name in results[table]["model"]}
+    stated = results.provenance.get("study", {}).get("report", {}).get("proposal")
+    return sorted(names, key=lambda name: (name != stated, name not in calibrated, name not in compared))
 
 
 def statements(results: Results) -> list[Statement]:
