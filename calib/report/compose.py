@@ -17,7 +17,7 @@ from calib.report import (
     tables,
     tolerance,
 )
-from calib.report.document import Block, Document, Heading
+from calib.report.document import Block, Document, Grid, Heading
 from calib.study.results import Results
 
 
@@ -40,6 +40,7 @@ def compose(results: Results, absent: Sequence[str] = ()) -> Document:
         *_part("Specimens", [rule.specimens(results, model) for model in summary.model_names(results)]),
         *_part("Provenance", background.provenance(results)),
     ]
+    blocks = [block for block in blocks if not isinstance(block, Grid) or block.rows]
     return Document(study["title"], blocks, list(clause.first_page(results)), results.provenance, unmet)
 
 

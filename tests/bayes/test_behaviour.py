@@ -23,6 +23,7 @@ def warned(results):
     return " ".join(results.assumptions.query("severity == 'warning'")["message"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("campaigns", [1, 10])
 def test_ten_thousand_fe_rows_do_not_collapse_the_design_scatter(series, fit, row, campaigns):
     tests = series(20, labs=4, scatter=0.08, kind="test")
@@ -39,6 +40,7 @@ def test_ten_thousand_fe_rows_do_not_collapse_the_design_scatter(series, fit, ro
     assert "count as independent" in warned(together)
 
 
+@pytest.mark.slow
 def test_fe_results_alone_are_conditional_and_take_a_stated_bias(series, fit):
     table = pd.concat([series(60, labs=1, scatter=0.01, kind="fe"), series(2, labs=1, kind="test", id=["T1", "T2"])])
     plain = fit(table, 'free = "alpha"\nseries = false')
@@ -47,6 +49,7 @@ def test_fe_results_alone_are_conditional_and_take_a_stated_bias(series, fit):
     assert lower.bayes_verdict["gamma_m_star"][0] == pytest.approx(plain.bayes_verdict["gamma_m_star"][0] / 0.9, 1e-3)
 
 
+@pytest.mark.slow
 def test_scatter_that_varies_with_slenderness(series, fit, row, chi):
     table = series(400, labs=1, scatter=0, between=0, span=(0.05, 2.2))
     scale = np.exp(np.interp(table["slenderness"], [0, 1, 2], np.log([0.02, 0.08, 0.04])))
@@ -58,6 +61,7 @@ def test_scatter_that_varies_with_slenderness(series, fit, row, chi):
     assert np.log(curve["median"] / curve["design"]).idxmax() == 1.0
 
 
+@pytest.mark.slow
 def test_a_function_without_a_gradient_gives_the_formulas_posterior(series, fit, row, write):
     table = series(24, grade=["A", "B"] * 12)
     write(FUNCTION, "rule.py")
@@ -68,12 +72,14 @@ def test_a_function_without_a_gradient_gives_the_formulas_posterior(series, fit,
     assert function.bayes_curve["design"].to_numpy() == pytest.approx(formula.bayes_curve["design"], rel=0.02)
 
 
+@pytest.mark.slow
 def test_a_formula_that_may_jump_needs_no_gradient(series, fit):
     model = 'formula = "where(slenderness < k, N_y, N_y * k / slenderness)"\nparameters = { k = 0.7 }'
     results = fit(series(24), 'free = "k"\nseries = false', model=model)
     assert tuple(results.bayes[["sampler", "status"]].iloc[0]) == ("DEMetropolisZ", "converged")
 
 
+@pytest.mark.slow
 def test_a_branch_that_is_not_taken_may_have_no_value(series, fit, row):
     bare, guarded = (
         row(fit(series(24), 'free = "k"\nseries = false', model=f'formula = "{text}"\nparameters.k = 0.7'), "k")
@@ -83,6 +89,7 @@ def test_a_branch_that_is_not_taken_may_have_no_value(series, fit, row):
     assert bare["mean"] == pytest.approx(guarded["mean"], abs=0.2 * guarded["sd"])  # four Monte Carlo errors
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("rule", "free"),
     [("aisc-360:2016", "base"), ("as-nzs-4673:2001", "alpha"), ("tangent-ayrton-perry", "alpha"), ("fibre", "bias")],
@@ -98,12 +105,14 @@ def test_built_in_models_recover_their_own_curve(columns, fit, row, rule, free):
     assert (results.bayes_curve["over"] == "section").all() and results.bayes_curve["design"].notna().all()
 
 
+@pytest.mark.slow
 def test_nominal_specimens_get_no_overstrength_twice(series, fit, row):
     table = series(measured=False, between=0).assign(resistance=lambda t: 1.2 * t["resistance"])
     results = fit(table, "series = false", more="[annex_d]\nv_rt = 0.05\noverstrength = 1.2")
     assert row(results, "bias")["median"] == pytest.approx(1.0, abs=0.02)  # three standard errors
 
 
+@pytest.mark.slow
 def test_ready_predictions_are_shown_by_specimen_and_need_the_variables(series, fit, chi):
     table = series().assign(predicted=lambda t: 1000 * chi(t["slenderness"], 0.34))
     results = fit(table, "", model='rule = "predicted"', more="", out="out")
@@ -111,6 +120,7 @@ def test_ready_predictions_are_shown_by_specimen_and_need_the_variables(series, 
     assert results.bayes_verdict["verdict"].item() == "undetermined" and "next_tests" not in results
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "free", "span", "named"),
     [
@@ -133,6 +143,7 @@ def test_what_the_data_cannot_identify_is_named(series, study, cli, model, free,
     assert "gets no Bayesian verdict" in Path("results/study/report.html").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_chains_that_disagree_give_no_number(series, study, cli):
     model = 'formula = "N_y / (1 + (k^2 + 0.001) * slenderness^2)"\nparameters = { k = 1 }'  # k and −k fit alike
     run = cli("run", study(series(), 'free = "k"\ndraws = 200\npriors.k = { mean = 0, sd = 2 }', model=model))
@@ -142,6 +153,7 @@ def test_chains_that_disagree_give_no_number(series, study, cli):
     assert {row[key] for row in stored["posterior"] for key in ("mean", "sd", "lower", "upper")} == {None}
 
 
+@pytest.mark.slow
 def test_a_weak_subset_cannot_hide_in_the_shared_fit(series, fit):
     table = series(100, labs=5, scatter=0.02, between=0.005, grade=["weak"] * 10 + ["usual"] * 90)
     table.loc[table["grade"] == "weak", "resistance"] *= 0.88
@@ -151,6 +163,7 @@ def test_a_weak_subset_cannot_hide_in_the_shared_fit(series, fit):
     assert pooled.loc["grade=weak", "gamma_m_star"] > 1.2 > pooled.loc["grade=usual", "gamma_m_star"]
 
 
+@pytest.mark.slow
 def test_warnings_of_a_prior_that_rules_and_of_a_missing_bias(series, fit):
     table = series().assign(resistance=lambda t: 1.2 * t["resistance"])
     message = warned(fit(table, 'free = "alpha"\npriors.alpha = { mean = 0.34, sd = 0.005 }\ndraws = 500'))
@@ -161,12 +174,14 @@ def gamma(results, subset="all", kind="test"):
     return results.bayes_verdict.set_index(["kind", "subset"]).loc[kind, subset]
 
 
+@pytest.mark.slow
 def test_a_new_series_is_no_stronger_than_the_one_at_hand(series, fit):
     table = series(30, labs=1, between=0).assign(resistance=lambda t: 0.85 * t["resistance"])
     whole = gamma(fit(table, 'free = "alpha"\npriors.alpha = { mean = 0.34, sd = 0.02 }'))
     assert whole["gamma_m_star"] > whole["same_series"] > 1 / 0.85
 
 
+@pytest.mark.slow
 def test_a_weak_grade_cannot_hide_in_its_laboratories(series, fit):
     table = series(120, labs=30, scatter=0.02, between=0.01)
     table["grade"] = np.where(table["series"].isin(["lab 0", "lab 1", "lab 2"]), "weak", "usual")
@@ -176,6 +191,7 @@ def test_a_weak_grade_cannot_hide_in_its_laboratories(series, fit):
     assert weak["gamma_m_star"] < 1.23 and weak["verdict"] == "undetermined" and np.isnan(weak["probability"])
 
 
+@pytest.mark.slow
 def test_stocky_tests_lend_no_strength_to_slender_fe_results(series, fit):
     tests = series(24, labs=4, scatter=0.02, between=0.01, span=(0.2, 0.5), kind="test")
     fe = series(100, labs=1, scatter=0.005, between=0, span=(0.2, 2.5), kind="fe")
@@ -185,12 +201,14 @@ def test_stocky_tests_lend_no_strength_to_slender_fe_results(series, fit):
     assert slender["gamma_m_star"] > 1 > gamma(results)["gamma_m_star"] and slender["conditional"]
 
 
+@pytest.mark.slow
 def test_fe_results_that_scatter_more_than_the_tests_get_no_pass(series, fit):
     table = pd.concat([series(40, 5, scatter=0.02, between=0.005, kind="test"), series(100, 1, scatter=0.1, kind="fe")])
     results = fit(table, "", more=EXACT + "gamma_m = 1.15")
     assert (gamma(results)["verdict"], gamma(results, kind="fe")["verdict"]) == ("meets", "undetermined")
 
 
+@pytest.mark.slow
 def test_the_order_of_the_rows_does_not_choose_who_stands_for_them(series, fit):
     parts = [series(100, 1, scatter=s, between=0, span=span) for s, span in ((0.01, (0.2, 0.3)), (0.1, (0.9, 1.1)))]
     table = pd.concat(parts).sort_index(kind="stable")  # every other row is stocky
@@ -198,6 +216,7 @@ def test_the_order_of_the_rows_does_not_choose_who_stands_for_them(series, fit):
     assert found[0]["gamma_m_star"] == pytest.approx(found[1]["gamma_m_star"], rel=0.01)  # sampling errors of 0.2 %
 
 
+@pytest.mark.slow
 def test_rows_on_different_curves_are_warned_of_and_can_be_pooled(columns, fit, row):
     table = pd.concat([columns(20, alpha=0.21), columns(20, alpha=0.49, seed=1, forming="cold-formed")]).drop(
         columns="id"
@@ -208,6 +227,7 @@ def test_rows_on_different_curves_are_warned_of_and_can_be_pooled(columns, fit, 
     assert row(pooled, "alpha[a]")["upper"] < row(pooled, "alpha[c]")["lower"] and "different" not in warned(pooled)
 
 
+@pytest.mark.slow
 def test_a_small_stated_value_does_not_narrow_the_prior(series, fit, row):
     table = series(between=0).assign(resistance=lambda t: t["resistance"] * np.exp(-0.3 * t["slenderness"]))
     phi = "((1 + 0.34 * (slenderness - 0.2) + slenderness^2) / 2)"
@@ -225,6 +245,7 @@ def test_two_statements_of_the_fe_bias_are_refused(series, fit):
         )
 
 
+@pytest.mark.slow
 def test_a_format_1_study_with_every_key(series, columns, tmp_path):
     shutil.copy(Path(__file__).with_name("format-1-bayes.toml"), tmp_path)
     labs = ["<b>$x$", "_Ülm", "lab 3"] * 16
@@ -252,6 +273,7 @@ def test_a_format_1_study_with_every_key(series, columns, tmp_path):
     assert float(draws.posterior["alpha_by_group"].sel(group="<i>").mean()) == pytest.approx(expected)
 
 
+@pytest.mark.slow
 def test_the_seed_fixes_every_digit(series, fit):
     assert len({fit(series(), 'free = "alpha"\ndraws = 300').to_json() for _ in range(2)}) == 1
 

@@ -26,6 +26,7 @@ def logs_of(table, chi, alpha=0.34):
     return np.log(table["resistance"].to_numpy() / 1000 / chi(table["slenderness"].to_numpy(), alpha))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("n", [10, 30])
 def test_one_series_and_a_flat_prior_give_students_t(series, fit, chi, n):
     """The predictive distribution of a normal sample (Gelman and others, Bayesian Data Analysis, 3.2), within 1 %."""
@@ -49,6 +50,7 @@ def test_one_series_and_a_flat_prior_give_students_t(series, fit, chi, n):
     assert with_series.assumptions["message"].str.contains("rests on its prior").any()
 
 
+@pytest.mark.slow
 def test_series_effects_against_the_multivariate_normal(series, fit, row, chi):
     table = series()
     results = fit(table, 'free = "alpha"', more="[annex_d]\nv_rt = 0.06\noverstrength = 1.15")
@@ -82,6 +84,7 @@ def test_series_effects_against_the_multivariate_normal(series, fit, row, chi):
     assert (chi(table["slenderness"], design - 0.02) / needed).mean() > 0.998
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("error", [stats.norm, stats.t(4)], ids=["normal", "student"])
 def test_censored_rows_and_heavy_tails_against_a_grid(series, fit, row, chi, error):
     table = series(30, labs=1, scatter=0.08, between=0)
@@ -100,6 +103,7 @@ def test_censored_rows_and_heavy_tails_against_a_grid(series, fit, row, chi, err
     assert results.bayes_verdict["gamma_m_star"][0] == pytest.approx(np.exp(-x), rel=0.015)
 
 
+@pytest.mark.slow
 def test_censored_rows_move_the_curve_up(series, fit, row):
     """A jack that stops at 600 kN. Taken as failures, its loads make the curve too low."""
     table = series(90, alpha=0.34, scatter=0.03, between=0, span=(0.6, 1.3))
@@ -111,6 +115,7 @@ def test_censored_rows_move_the_curve_up(series, fit, row):
     assert right["upper"] < wrong["lower"] and right["lower"] < whole["mean"] < right["upper"]
 
 
+@pytest.mark.slow
 def test_pooling_against_the_normal_hierarchy(series, fit, row, chi):
     """With the scatter known, groups' biases are Gelman's eight schools (Bayesian Data Analysis, 5.4)."""
     sizes, shifts = {"a": 30, "b": 30, "c": 30, "few": 4}, {"a": 0.0, "b": 0.03, "c": -0.02, "few": 0.09}
@@ -133,6 +138,7 @@ def test_pooling_against_the_normal_hierarchy(series, fit, row, chi):
     assert results.next_tests["group"].iloc[0] == "few"
 
 
+@pytest.mark.slow
 def test_a_known_fe_error_gives_students_t_of_its_tests(series, fit):
     """FE results with next to no scatter leave the predictive distribution of the 12 tests behind `fe_model`."""
     table = series(200, labs=1, scatter=0.001, between=0, kind="fe")
@@ -143,6 +149,7 @@ def test_a_known_fe_error_gives_students_t_of_its_tests(series, fit):
     assert whole["gamma_m_star"] == pytest.approx(expected, rel=0.01) and not whole["conditional"]
 
 
+@pytest.mark.slow
 def test_leaving_out_specimens_and_series_against_exact_scores(series, fit, chi):
     """With both scales known and a flat bias, the score of what is left out is a ratio of normal integrals."""
     table = series(24, labs=4, scatter=0.05, between=0.04)

@@ -79,6 +79,7 @@ def problem_with_everything(labs, student_t=5.0):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("labs", [1, 5])
 def test_the_gradient_against_finite_differences(labs):
     problem = problem_with_everything(labs)
@@ -94,6 +95,7 @@ def test_the_gradient_against_finite_differences(labs):
     assert slope == pytest.approx((up - down) / 2e-6, abs=1e-6)  # their rounding
 
 
+@pytest.mark.slow
 def test_fitting_again_needs_no_new_graph_and_agrees_with_importance_sampling(monkeypatch):
     rng, series = np.random.default_rng(0), np.arange(30) % 5
     y, none = 0.04 * rng.standard_normal(5)[series] + 0.05 * rng.standard_normal(30), np.zeros(30, dtype=bool)

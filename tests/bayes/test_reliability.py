@@ -14,6 +14,7 @@ loads = { preset = "american", permanent = { mean_over_characteristic = 1, cov =
 """
 
 
+@pytest.mark.slow
 def test_beta_is_that_of_the_draws_own_mixture(fit, series, chi):
     """Under a fixed load, P_f is the mean over the draws of a normal tail. The predictive is tabulated: 0.01 in β."""
     import xarray

@@ -19,6 +19,7 @@ def test_help_loads_no_heavy_library():
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, check=True).stdout.strip() == b""
 
 
+@pytest.mark.slow
 def test_run_writes_beside_the_user(cli):
     result = cli("run", "hollow-sections")
     assert result.status == 0 and "“proposal”" in result.out

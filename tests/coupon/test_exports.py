@@ -27,6 +27,7 @@ def is_duplex(done):
     return row
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("head", "factors", "form", "options"),
     [

@@ -11,6 +11,7 @@ RADIUS = np.hypot(200, 180) / 4
 SITUATION = 'members = [TUBE]\nresistance = "fibre"\naction = "imposed"\nload_ratio = 0.4\nloads = "jcss"'
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("slenderness", [0.6, 1.2])
 def test_form_and_sampling_agree(study, chi, slenderness):
     """0.1 is the agreement asked of FORM. The two searches differ by the traced path and the solver's noise, 0.01."""

@@ -10,6 +10,7 @@ import pytest
 import calib
 
 
+@pytest.mark.slow
 def test_a_format_1_study_runs(columns):
     rng, table = np.random.default_rng(0), columns(scatter=0.03)
     measured = {"bow": table["L"] * rng.lognormal(-7.5, 0.3, 40), "wall [mm]": rng.normal(10, 0.2, 40)}
@@ -24,6 +25,7 @@ def test_a_format_1_study_runs(columns):
     assert len({row["quantity"] for row in stored["tolerance"] if row["status"] == "ok"}) == 6
 
 
+@pytest.mark.slow
 def test_aluminium_tolerances():
     """At λ = 2 the load is nearly Euler's, so an undersize costs what it takes from I, within the 0.3 % that A adds."""
     results = calib.run("aluminium-tolerances", "out")

@@ -38,6 +38,7 @@ def exact(loads, shares, nominal):
     return beta, nominal / np.exp(r_d)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("quantity", "keys", "limit", "deviation"),
     [
@@ -82,6 +83,7 @@ def test_each_policy_against_quadrature(study, chi, quantity, keys, limit, devia
     assert rows.loc["uninspected", "rejected"] == 0
 
 
+@pytest.mark.slow
 def test_the_loosest_limit_and_the_curve_it_earns(study, chi):
     """From the solver's loads and a root finder. 1 % of a bow is 0.1 % of the load."""
     grid = np.array([0.6, 1.0, 1.8])
@@ -120,6 +122,7 @@ def test_an_implied_bow_gives_the_curves_load(study, chi):
     assert solved(grid, bow=bows["bow_solver"].to_numpy()) == pytest.approx(chi(grid, 0.49) * AREA * 0.355, rel=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "member",
     [
@@ -165,6 +168,7 @@ def test_production_fitted_to_measurements(study):
     assert rejected["thickness"] == pytest.approx(stats.norm(wall.mean(), wall.std(ddof=1)).cdf(7.6))
 
 
+@pytest.mark.slow
 def test_a_bad_fit_and_an_assumed_production_are_warned_of(study):
     pd.DataFrame({"L": 3000, "bow": [0.5, 0.6] * 10 + [4.0, 4.1] * 10}).to_csv("shop.csv", index=False)
     text = f"{LOGNORMAL}slenderness = 1\n"
@@ -179,6 +183,7 @@ def test_a_member_outside_the_solvers_scope_gets_a_reason(study):
     assert "cannot be judged" in Path("out/report.html").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_a_members_name_stays_text(study):
     member = '{ name = "_<b>$x^{$", shape = "chs", d = 200, t = 10, grade = "S355", forming = "hot-finished" }'
     study(f'[reliability]\nmembers = [{member}]\nslenderness = 1\nresistance = "fibre"\n[tolerance]', out="out")
@@ -222,6 +227,7 @@ def test_a_row_of_means_is_no_measurement(study):
         study(f'{LOGNORMAL}slenderness = 1\nbow.production = {{ source = "shop.csv", column = "bow" }}')
 
 
+@pytest.mark.slow
 def test_an_open_section_is_judged_on_its_worse_side(study):
     channel = (
         '{ shape = "channel", h = 100, b = 40, t = 6, grade = "S355", forming = "cold-formed", section_class = 1, '
@@ -235,6 +241,7 @@ def test_an_open_section_is_judged_on_its_worse_side(study):
     assert one["gamma_m_star"].item() == pytest.approx(other["gamma_m_star"].item(), rel=1e-6)
 
 
+@pytest.mark.slow
 def test_the_summary_takes_the_worst_member_at_each_stated_limit(study):
     """EN 10034 allows the small section L/333, and the deep one L/1000."""
     rolled = 'shape = "i", tw = 14, tf = 18, axis = "minor", grade = "S235", forming = "rolled"'

@@ -129,6 +129,7 @@ def test_latex_prints_a_name_as_it_was_written():
     assert all(name in pages("main.pdf")[0] for name in names if "_" not in name)
 
 
+@pytest.mark.slow
 def test_figures_can_be_left_out_but_not_a_failed_check(run, caplog):
     run()
     edited = next(Path("out/figures").glob("*gains*.svg"))
@@ -148,6 +149,7 @@ def test_a_proposal_must_be_one_of_the_models(run):
         run('[report]\nproposal = "proposel"')
 
 
+@pytest.mark.slow
 def test_results_outlive_a_pdf_that_cannot_be_set(run, monkeypatch, caplog):
     def fail(*_):
         raise ComputationError("The PDF could not be set.")

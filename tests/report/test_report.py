@@ -25,6 +25,7 @@ class Page(HTMLParser):
         self.texts.append(data)
 
 
+@pytest.mark.slow
 def test_the_bundled_report_is_whole_and_self_contained():
     results = calib.run("hollow-sections", "out")
     page = Page()
@@ -69,6 +70,7 @@ def test_a_bare_column_of_predictions_has_a_report_at_any_size(n):
     assert "gets no verdict" in page.text and len(page.source) < 1e6
 
 
+@pytest.mark.slow
 def test_a_failed_run_leaves_the_earlier_output_whole(columns, monkeypatch):
     calib.evaluate(columns(), "en1993-1-1:2005", out="out")
     before = {path: path.read_bytes() for path in Path("out").rglob("*.*")}

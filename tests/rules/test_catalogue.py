@@ -65,6 +65,7 @@ def test_the_gradient_is_finite_everywhere(name):
         assert np.isfinite(gradient).all() and value == pytest.approx(np.log(plain).sum())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", FITTED)
 def test_a_fit_finds_the_curve_and_the_report_draws_it(name, cli, write, tmp_path):
     slenderness, model = np.linspace(0.3, 2.4, 15), MODELS[name]

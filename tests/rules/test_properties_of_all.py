@@ -73,6 +73,7 @@ def test_every_rule_is_here():
     assert {*MEMBERS, *BEAMS, "fibre", "shell", "predicted"} == set(MODELS)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("model", MEMBERS)
 def test_along_the_length(model, seed):
@@ -88,6 +89,7 @@ def test_along_a_beams_slenderness(model):
     assert change.max() < 1e-9 and change.min() > -0.05
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize("model", ["en1993-1-3:2006", "en1993-1-4:2006", "en1993-1-4:2015", "talja-salmi:1994", "csm"])
 def test_along_the_plate_slenderness(model, seed):

@@ -41,6 +41,7 @@ def test_the_error_along_the_column_falls_with_the_fourth_power():
     assert list(orders) == pytest.approx([4, 4], abs=0.2)  # the next term is of order six
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("law", [materials.Multilinear(), materials.RambergOsgood(8.0)])
 def test_the_error_of_the_peak_falls_with_the_square_of_the_mesh(law):
     # Fibres follow the midpoint rule, of order two. The peak's own tolerance, 2e-5, is reached at a fineness of 4.

@@ -272,6 +272,7 @@ def test_a_lipped_channel_is_within_three_per_cent_of_calculix():
     assert peak_of_the_channel(1, 17) == pytest.approx(32.14e3, rel=0.03)
 
 
+@pytest.mark.slow
 def test_the_peak_converges_with_the_mesh():
     """Halving the elements must move it by less than 0.5 %, of which the steps along the path may take 0.4 %."""
     assert peak_of_the_channel(1, 17) == pytest.approx(peak_of_the_channel(2, 34), rel=0.005)

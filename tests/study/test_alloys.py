@@ -43,6 +43,7 @@ def loads(chi):
     return make
 
 
+@pytest.mark.slow
 def test_known_curves_and_their_functions_are_recovered(loads, write, chi):
     """The loads are exact, so the tolerances are those of the optimiser and of three decimals."""
     materials = [(n, fy) for n in (6, 15, 40) for fy in (100, 180, 300)]
@@ -107,6 +108,7 @@ def test_nominal_rows_are_taken_at_their_means_and_tests_bind_the_design_curve(w
     assert list(found[1]["kind"]) == ["fe", "test"] and found[1]["design_gain"][0] < found[0]["design_gain"][0] - 0.05
 
 
+@pytest.mark.slow
 def test_few_alloys_get_no_functions(loads, write):
     loads([(6, 100), (20, 250)])
     results = calib.run(write(STUDY, "s.toml"), "out")
@@ -129,6 +131,7 @@ def test_bad_input(loads, write, old, new, message):
         calib.run(write(STUDY.replace(old, new), "s.toml"))
 
 
+@pytest.mark.slow
 def test_alloy_curves_finds_the_two_classes_of_the_eurocode():
     """EN 1999-1-1:2007, Table 3.2b: the T6 tempers are class A, and the others class B."""
     results = calib.run("alloy-curves")

@@ -8,6 +8,7 @@ import pytest
 import calib
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("study", "counts"), [("angles", {"test": 13, "fe": 12 + 36}), ("c-sections", {"test": 40})])
 def test_each_sets_the_proposal_beside_the_current_rule(study, counts):
     """b is the least-squares slope through the origin, EN 1990 eq. (D.7)."""

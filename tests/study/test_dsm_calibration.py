@@ -44,6 +44,7 @@ def test_the_best_fit_finds_both_curves():
     assert own["n"].sum() == 240 and own["mean"].to_numpy() == pytest.approx(1)
 
 
+@pytest.mark.slow
 def test_a_coefficient_that_no_specimen_informs_is_named_and_held(tmp_path):
     free = 'free = ["c1", "c3", "d1"]\n'
     sections = f"[aisi]\n[fit]\n{free}phi = 0.85\nbounds = {{ d1 = [0.5, 1.2] }}\n[bayes]\n{free}draws = 600\n"
@@ -90,6 +91,7 @@ def test_with_nothing_informed_there_is_no_fit():
         calib.evaluate(results(distortional=False), "aisi-s100:2016", fit=["d1", "d2"])
 
 
+@pytest.mark.slow
 def test_a_family_that_cannot_be_safe_still_gets_its_report(tmp_path):
     """With c2 = 0.15, a curve reaches 1 only from c1 = 0.775, and these results need far less."""
     weak = results(distortional=False, n=40).eval("resistance = 0.6 * resistance")

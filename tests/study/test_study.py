@@ -17,6 +17,7 @@ KEYS = {
 }
 
 
+@pytest.mark.slow
 def test_a_format_1_study_runs_from_its_own_folder(columns, tmp_path):
     folder = tmp_path / "elsewhere"
     folder.mkdir()
@@ -52,6 +53,7 @@ def test_only_the_sections_present_run(write):
     assert "aisi" not in calib.run(write(HEAD, "s.toml"), "out")
 
 
+@pytest.mark.slow
 def test_hollow_sections(chi):
     results = calib.run("hollow-sections")
     claim = results.predictions.query("model == 'proposal'")

@@ -76,6 +76,7 @@ def test_their_five_sets_of_imperfections(name):
     assert ours[["bow", "local"]].abs().to_numpy() == pytest.approx(theirs[["bow", "local"]].to_numpy(), abs=0.011)
 
 
+@pytest.mark.slow
 def test_the_presets_for_plates(caplog):
     """Table C.2 on the centre line, and Dawson and Walker's formula with the 189.25 MPa of cufsm-rs-py."""
     stub = LIPPED | {"centreline": True, "h": 72, "b": 36, "E": 200e3, "fy": 250, "bow": 0}

@@ -88,6 +88,7 @@ def test_a_repeated_or_interrupted_campaign_does_only_what_is_missing(write, sol
     assert sizes[:3] == [32] * 3 and len(sizes) == 5 and sizes[-1] < 20_000
 
 
+@pytest.mark.slow
 def test_the_workers_change_nothing(write, cli, monkeypatch):
     from distributed import LocalCluster, get_task_stream
 

@@ -63,6 +63,7 @@ def test_a_repeated_campaign_does_only_what_is_missing(write, solved, monkeypatc
     assert solved == [3, 1, 4]
 
 
+@pytest.mark.slow
 def test_a_killed_campaign_resumes_to_the_same_table(write, solved):
     # After a fresh install, this also compares the solver as just compiled with the one from its cache.
     write(RANDOM, "s.toml")
@@ -122,6 +123,7 @@ def test_a_format_1_store_opens_whole():
         assert store.get([b"1234", b"other"]) == {b"1234": b"56789"}
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_gives_the_same_table(write, cli):
     from distributed import LocalCluster, get_task_stream
 
