@@ -7,6 +7,7 @@ one is reached, as a specimen would snap in a stiff testing machine. So no load 
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg.blas import dsbmv
 from scipy.linalg.lapack import dpbtrf, dpbtrs
 
 from solvers.sections import Array
@@ -99,18 +100,22 @@ def descend(structure: Structure, state: State, history: Array, work: float) -> 
         if release < _TOLERANCE * work and not elastic:
             return _point(state, response, K, step, iteration)
         if elastic and release < 10 * _TOLERANCE * work:  # on a saddle, with no force towards the way down
-            step = step + _softest(structure, K, step) * 0.02 * thickness
+            _, unstressed = structure.assemble(state, structure.respond(strains, history, 1.0), 0.0)
+            step = step + _softest(structure, K, unstressed, step) * 0.02 * thickness
         state = _line_search(structure, state, step, history, response.energy, extend=bool(elastic))
     return None
 
 
-def _softest(structure: Structure, K: Tangent, lean: Array) -> Array:
-    """By inverse iteration, with a largest translation of 1."""
+def _softest(structure: Structure, K: Tangent, elastic: Array, lean: Array) -> Array:
+    """The mode that has lost most of its `elastic` stiffness, by inverse iteration, with a largest translation of 1.
+
+    The mode of least stiffness would not do: in a long member that is the sway, however unstable the walls are.
+    """
     moves = np.zeros(len(lean))
     moves[structure.equations[:, :2][structure.mesh.free[:, :2]]] = 1
-    mode = np.sin(np.arange(1.0, len(lean) + 1) ** 2)  # has no symmetry
+    mode = np.r_[np.sin(np.arange(1.0, len(lean)) ** 2), 0.0]  # has no symmetry
     for _ in range(12):
-        mode = K.solve(moves * mode)
+        mode = K.solve(dsbmv(elastic.shape[1] - 1, 1.0, elastic.T, mode, lower=1))
         mode /= np.abs(moves * mode).max()
     return mode * (1 if mode @ (moves * lean) >= 0 else -1)
 
