@@ -8,7 +8,19 @@ import pandas as pd
 
 from calib.errors import count, listing
 from calib.report.canvas import COLOURS, MARKERS, canvas, panels
-from calib.report.document import Block, Figure, Figures, Format, Formulas, Grid, Heading, Paragraph, Statement, grid
+from calib.report.document import (
+    Block,
+    Figure,
+    Figures,
+    Format,
+    Formulas,
+    Grid,
+    Heading,
+    Paragraph,
+    Statement,
+    factor,
+    grid,
+)
 from calib.report.figures import HALF, LAMBDA
 from calib.report.maths import of_formula
 from calib.report.tables import Layout
@@ -42,7 +54,7 @@ def statements(results: Results) -> Iterator[Statement]:
 def _design(rows: pd.DataFrame) -> Iterator[str]:
     if len(found := rows[rows["design"] == "found"]):
         yield (
-            f"Design curves that meet Annex D with γ_M = {rows['gamma_m'].iloc[0]:.2f}"
+            f"Design curves that meet Annex D with γ_M = {factor(rows['gamma_m'].iloc[0])}"
             f"{', if the FE model is perfect,' * bool(rows['conditional'].any())} change it by "
             f"{found['design_gain'].min():+.1%} to {found['design_gain'].max():+.1%}."
         )
@@ -76,7 +88,7 @@ def own_curves(rows: pd.DataFrame) -> Grid:
 
 
 def design_curves(rows: pd.DataFrame) -> Grid:
-    layout: Layout = {"alloy": ("Alloy", ""), "gamma_m": ("γ_M", ".2f")}
+    layout: Layout = {"alloy": ("Alloy", ""), "gamma_m": ("γ_M", "γ")}
     layout |= {"code_gamma_m_star": ("γ_M*, code's curve", ".3f"), "gamma_m_star": ("γ_M*, own curve", ".3f")}
     layout |= {"design_alpha": ("Design α, λ_0", _pair("design_")), "design": ("Design curve", "")}
     layout["design_gain"] = "Its gain over the code, %", _range("design_gain")

@@ -5,7 +5,7 @@ from typing import Any
 
 from calib.errors import count, listing
 from calib.report import wording
-from calib.report.document import Statement
+from calib.report.document import Statement, factor
 from calib.report.tables import KINDS, rows_of
 from calib.stats.bayes.problem import SCATTER, SERIES_SCATTER, SUFFIX
 from calib.study.bayes.setup import FEWEST_SERIES
@@ -45,7 +45,7 @@ def statements(results: Results, model: str) -> Iterator[Statement]:
                 tone = tone.replace("meets", "undetermined")
                 verdict += f"; in {count(withheld, 'subset')} there is no verdict"
             details = [*_needs(whole), *wording.subsets(parts), *_doubts(rows), *after]
-            yield Statement(tone, f"By the Bayesian analysis, “{model}” {verdict}.", details, wording.gist(whole))
+            yield Statement(tone, f"By the Bayesian analysis, “{model}” {verdict}.", details, wording.gist(whole, []))
 
 
 def _label(row: Row, run: Row) -> str:
@@ -56,7 +56,7 @@ def _needs(whole: Row) -> Iterator[str]:
     target = whole["gamma_m"]
     yield (
         f"For a new series it needs γ_M* = {wording.apart(whole['gamma_m_star'], target)}, where Annex D gives "
-        f"{whole['annex_d_gamma_m_star']:.3f}. It has γ_M = {target:.2f}."
+        f"{whole['annex_d_gamma_m_star']:.3f}. It has γ_M = {factor(target)}."
     )
     yield (
         f"The probability that it meets the target is {chance(whole['probability'])}: were the unknowns known, γ_M* "

@@ -8,7 +8,7 @@ import pandas as pd
 
 from calib.errors import count
 from calib.report import alloys, gains, maths, summary
-from calib.report.document import Block, Formulas, Grid, Heading, Paragraph, Statement
+from calib.report.document import Block, Formulas, Grid, Heading, Paragraph, Statement, factor
 from calib.report.tables import rows_of, verdict
 from calib.study.catalogue import MODELS
 from calib.study.results import Results, records
@@ -21,12 +21,14 @@ _MOST_VERDICTS, _MOST_CAUTIONS = 9, 5
 
 def formulas(results: Results, about: Row) -> Iterator[Block]:
     """`about` is a row of the table `models`."""
-    stated = [spec.get("formula") for spec in results.provenance["study"]["model"]]
-    if about["formula"] in stated:
-        yield Formulas(maths.of_formula(about["formula"], "M" if results.provenance["load_unit"] == "kNm" else "N"))
-    elif about["rule"] in MODELS:
-        yield Formulas(maths.of_notation(about["formula"]))
-        if MODELS[about["rule"]].modes:
+    load = "M" if results.provenance["load_unit"] == "kNm" else "N"
+    rule = MODELS.get(about["rule"])
+    if about["formula"] in [spec.get("formula") for spec in results.provenance["study"]["model"]]:
+        yield Formulas(maths.of_formula(about["formula"], load))
+        yield Paragraph("In this formula, loads are in N and lengths in mm.")
+    elif rule and rule.source == about["source"]:  # a user's function may have a built-in's name
+        yield Formulas(maths.of_notation(about["formula"].replace("N = predicted", f"{load} = predicted")))
+        if rule.modes:
             yield Paragraph(
                 "A local or distortional curve is 1 up to its λ_lim or, if it stays below 1, level up to its peak."
             )
@@ -37,6 +39,8 @@ def formulas(results: Results, about: Row) -> Iterator[Block]:
 def first_page(results: Results) -> Iterator[Block]:
     report = results.provenance["study"].get("report", {})
     model = next(iter(summary.model_names(results)), None)
+    if "annex_a" in results and not results.provenance["study"]["model"]:
+        model = None  # a column of predictions is not what the tests are about
     proposed = bool(report.get("proposal") or report.get("clause")) or any(t in results for t in ("fit", "comparison"))
     if model or report.get("clause"):
         yield Heading(("The proposed clause" if proposed else "The rule") + f": “{model}”" * bool(model))
@@ -45,10 +49,12 @@ def first_page(results: Results) -> Iterator[Block]:
     if model:
         [about] = records(rows_of(results, "models", model))
         where = f" For the members where {about['where']}." * bool(about["where"])
-        yield Paragraph(f"{about['title']}.{where} {gains.sentence(results, model)}".strip())
+        yield Paragraph(f"{about['title']}.{where} ".strip())
         yield from formulas(results, about)
         if (table := _coefficients(results, about)).rows:
             yield table
+        if notes := [*_ranges(results, model), *gains.sentences(results, model)]:
+            yield Paragraph(" ".join(notes))
     if "alloys" in results:
         yield alloys.design_curves(results["alloys"])
     yield Heading("Verdict")
@@ -57,6 +63,15 @@ def first_page(results: Results) -> Iterator[Block]:
         more = len(cautions) - _MOST_CAUTIONS
         rest = [f"The part Limits has {count(more, 'further warning')}."] * (more > 0)
         yield Statement("caution", "Before you rely on this", [*cautions[:_MOST_CAUTIONS], *rest])
+
+
+def _ranges(results: Results, model: str) -> Iterator[str]:
+    if len(rows := rows_of(results, "coefficients", model)) and (rows["value_min"] < rows["value_max"]).any():
+        yield "Where a range is given, the rule chooses the value for each member: see its scope."
+    for curve in records(rows_of(results, "design_curve", model)):
+        if curve.get("slenderness_min") is not None:
+            span = f"{curve['slenderness_min']:.2f} to {curve['slenderness_max']:.2f}"
+            yield f"The data support a design curve from λ = {span}."
 
 
 def _remoteness(caution: str, model: str | None) -> tuple[bool, ...]:
@@ -86,7 +101,7 @@ def _coefficients(results: Results, about: Row) -> Grid:
         [title, *((stated | values).get(name, "–") if values else "–" for name in names), fares]
         for title, values, fares in columns
     ]
-    head = ["Curve", *map(maths.symbol, names), "Check"]
+    head = ["Curve", *(name if name == "gamma_M" else maths.symbol(name) for name in names), "Check"]
     if not any(row[-1] for row in rows):
         head, rows = head[:-1], [row[:-1] for row in rows]
     caption = "The coefficients" + ". The design resistance is the formula at nominal values, over γ_M" * (
@@ -101,11 +116,14 @@ def _as_stated(results: Results, about: Row) -> Column:
         row["parameter"]: " to ".join(dict.fromkeys(f"{row[end]:.6g}" for end in ("value_min", "value_max")))
         for row in records(rows_of(results, "coefficients", model))
     }
-    fitted = any("judged at the best fit" in text for text in rows_of(results, "assumptions", model)["message"])
     rows = rows_of(results, "annex_d", model)
     if len(rows):
-        values["γ_M"] = f"{rows['gamma_m'].iloc[0]:.2f}"
-    return "Best fit, not for design" if fitted else "As stated", values, _fares(rows)
+        values["γ_M"] = factor(rows["gamma_m"].iloc[0])
+    return (
+        "With the best fit, not for design" if summary.at_best_fit(results, model) else "As stated",
+        values,
+        _fares(rows),
+    )
 
 
 def _fares(rows: pd.DataFrame) -> str:
@@ -113,7 +131,8 @@ def _fares(rows: pd.DataFrame) -> str:
     if rows.empty or (known := rows.dropna(subset="gamma_m_star")).empty:
         return "" if rows.empty else "no verdict"
     worst = min(records(known), key=lambda row: (_TONES.index(row["verdict"]), -row["gamma_m_star"]))
-    return f"{verdict(worst)}; γ_M* up to {known['gamma_m_star'].max():.3f}"
+    unchecked = f"; no verdict in {count(len(rows) - len(known), 'subset')}" * (len(known) < len(rows))
+    return f"{verdict(worst)}; γ_M* up to {known['gamma_m_star'].max():.3f}{unchecked}"
 
 
 def _calibrated(results: Results, model: str) -> Iterator[Column]:

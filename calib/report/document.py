@@ -93,6 +93,11 @@ class Document:
         return [block for block in (*self.summary, *self.blocks) if isinstance(block, Grid)]
 
 
+def factor(gamma_m: float) -> str:
+    """1.10, but 1.125: a stated partial factor is never rounded."""
+    return f"{gamma_m:.2f}" if round(gamma_m, 2) == gamma_m else f"{gamma_m:.6g}"
+
+
 def written(value: Any, spec: str = "") -> str:
     if value is None or value != value:
         return "–"
@@ -100,6 +105,8 @@ def written(value: Any, spec: str = "") -> str:
         return "yes" if value else "no"
     if isinstance(value, str):
         return value
+    if spec == "γ":
+        return factor(value)
     return format(value, spec or (".6g" if isinstance(value, float) else ""))
 
 

@@ -1,6 +1,7 @@
 """Who gains and who loses capacity under another rule, and where."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,12 +14,25 @@ from calib.report.tables import Layout, rows_of
 from calib.study.comparison import UNCHANGED
 from calib.study.results import Results, records
 
+_CURVES = {"stated": "“{}” as stated", "design": "the Annex D design curve of “{}”"}
 
-def sentence(results: Results, model: str) -> str:
-    if not len(rows := rows_of(results, "gains", model)):
-        return ""
+
+def sentences(results: Results, model: str) -> list[str]:
+    return [_sentence(rows) for rows in _by_curve(results, model)]
+
+
+def _by_curve(results: Results, model: str) -> list[pd.DataFrame]:
+    rows = rows_of(results, "gains", model)
+    return [part for _, part in rows.groupby("curve", sort=False)] if len(rows) else []
+
+
+def _change(row: dict[str, Any]) -> str:
+    return f"from “{row['against']}” to {_CURVES[row['curve']].format(row['model'])}"
+
+
+def _sentence(rows: pd.DataFrame) -> str:
     whole, *parts = records(rows)
-    text = f"Against “{whole['against']}”, of {count(whole['n'], 'member')}"
+    text = f"Going {_change(whole)}, of {count(whole['n'], 'member')}"
     for key, verb, end, pick in (("n_gain", " {} gain", "gain_max", max), ("n_loss", " and {} lose", "gain_min", min)):
         text += verb.format(f"{whole[key]:,}" if whole[key] else "none") + "s" * (whole[key] < 2)
         if whole[key]:
@@ -29,31 +43,34 @@ def sentence(results: Results, model: str) -> str:
 
 
 def blocks(results: Results, model: str) -> Iterator[Block]:
-    if not len(rows := rows_of(results, "gains", model)):
+    if not (curves := _by_curve(results, model)):
         return
     yield Heading("Who gains and who loses", 3)
     yield Paragraph(
-        f"{sentence(results, model)} The change is that of the design resistance, g(X_nom)/γ_M. One below "
-        f"{100 * UNCHANGED:g} % counts as none. The members are those of the data, and no sample of practice."
+        f"The change is that of the design resistance, g(X_nom)/γ_M. One below {100 * UNCHANGED:g} % counts as none. "
+        "The members are those of the data, and no sample of practice."
     )
-    yield Figures([_plot(results, model, rows["against"].iloc[0])])
     layout: Layout = {"subset": ("Members", ""), "n": ("n", ","), "n_gain": ("Gain", ","), "n_loss": ("Lose", ",")}
     layout |= {"gain": ("Mean change", "+z.1%"), "gain_min": ("Lowest", "+z.1%"), "gain_max": ("Highest", "+z.1%")}
-    yield grid(f"The change in design resistance from “{rows['against'].iloc[0]}” to “{model}”", rows, layout)
+    for rows in curves:
+        whole = records(rows)[0]
+        yield Paragraph(_sentence(rows))
+        if "gain_points" in results:
+            yield Figures([_plot(results, whole)])
+        yield grid(f"The change in design resistance {_change(whole)}", rows, layout)
 
 
-def _design(results: Results, model: str) -> pd.Series:
-    resistances = rows_of(results, "predictions", model).set_index("specimen")["r_nominal"]
-    return resistances / rows_of(results, "annex_d", model)["gamma_m"].iloc[0]
-
-
-def _plot(results: Results, model: str, against: str) -> Figure:
-    change = (100 * (_design(results, model) / _design(results, against) - 1)).dropna()
-    own = rows_of(results, "predictions", model).set_index("specimen").loc[change.index]
+def _plot(results: Results, whole: dict[str, Any]) -> Figure:
+    points = rows_of(results, "gain_points", whole["model"])
+    change = 100 * points[points["curve"] == whole["curve"]].set_index("specimen")["gain"]
+    own, theirs = (
+        rows_of(results, "predictions", whole[key]).set_index("specimen").loc[change.index]
+        for key in ("model", "against")
+    )
     specimens = results["specimens"].iloc[change.index]
     known = "slenderness" in own and own["slenderness"].notna().all()
-    x = (own["slenderness"] if known else _design(results, against)[change.index]).to_numpy()
-    label = figures.LAMBDA if known else f"Design resistance by “{against[:30]}” [{results.provenance['load_unit']}]"
+    x = (own["slenderness"] if known else theirs["predicted"]).to_numpy()
+    label = figures.LAMBDA if known else f"Prediction by “{whole['against'][:30]}” [{results.provenance['load_unit']}]"
     by = next(
         (
             key
@@ -74,5 +91,5 @@ def _plot(results: Results, model: str, against: str) -> Figure:
         if not many:
             names = [f"{name}: {value:+.1f} %" for name, value in zip(own["id"], change, strict=True)]
             plot.name_points(x, change.to_numpy(), names)
-        caption = f"Members above the line gain capacity under “{model}”, and those below it lose, against “{against}”."
-        return Figure(caption, plot.svg(), wide=True, name="gains")
+        caption = f"Going {_change(whole)}, members above the line gain capacity, and those below it lose."
+        return Figure(caption, plot.svg(), wide=True, name="gains", of="design" * (whole["curve"] == "design"))

@@ -3,6 +3,7 @@
 import ast
 import re
 import unicodedata
+from collections.abc import Iterator
 from typing import Any
 
 from calib.data.expression import parse
@@ -23,6 +24,7 @@ _SIGNS: dict[type, tuple[str, int]] = {
     **{ast.Lt: ("<", 4), ast.LtE: ("≤", 4), ast.Gt: (">", 4), ast.GtE: ("≥", 4), ast.Eq: ("=", 4)},
     **{ast.NotEq: ("≠", 4), ast.In: ("∈", 4), ast.NotIn: ("∉", 4)},
 }
+_PIECE = 300  # letters of a tree's text: about a third of a line
 _SUM, _PRODUCT, _POWER, _ATOM = 5, 6, 7, 8
 
 
@@ -114,7 +116,28 @@ def _atom(tokens: list[str]) -> Node:
 
 def of_formula(text: str, left: str) -> list[Line]:
     """A user's formula, from the tree that is also computed."""
-    return [[["row", _name(left), ["sign", "="], _typeset(parse(text).tree)[0]]]]
+    pieces: list[Node] = [["row", _name(left), ["sign", "="]]]
+    for part in _opened(_typeset(parse(text).tree)[0]):
+        if part[0] == "text" and part[1][0] != "“":  # if, else, and, or
+            pieces += [["text", part[1].strip()], ["row"]]
+        elif part in (["sign", "+"], ["sign", "−"]) and len(repr(pieces[-1])) > _PIECE:
+            pieces.append(["row", ["name", ""], part])  # a line may break here
+        else:
+            pieces[-1].append(part)
+    return [[piece for piece in pieces if piece != ["row"]]]
+
+
+def _opened(node: Node) -> Iterator[Node]:
+    """The brackets of a long part become mere signs, so that a line may break between them."""
+    for part in _flattened(node):
+        if part[0] == "fence" and len(repr(part)) > 3 * _PIECE:
+            yield from (["number", part[1]], *_opened(part[3]), ["number", part[2]])
+        else:
+            yield part
+
+
+def _flattened(node: Node) -> list[Node]:
+    return [leaf for part in node[1:] for leaf in _flattened(part)] if node[0] == "row" else [node]
 
 
 def _at_least(node: ast.expr, level: int) -> Node:
@@ -124,7 +147,7 @@ def _at_least(node: ast.expr, level: int) -> Node:
 
 def _joined(sign: str, parts: list[Node]) -> Node:
     between = ["text", f" {sign} "] if sign.isalpha() else ["sign", sign]
-    return ["row", *[each for part in parts for each in (between, part)][1:]]
+    return ["row", *[each for part in parts for each in (between, *_flattened(part))][1:]]
 
 
 def _typeset(node: ast.expr) -> tuple[Node, int]:

@@ -26,6 +26,18 @@ INDEX = "files.csv"
 
 def write(results: Results, folder: Path) -> list[str]:
     """Returns what the user should be told of the files."""
+    try:
+        made, told = _files(results)
+    except Exception as error:
+        rescue = folder / "unreported-results.json"  # not over results.json, whose report is still there
+        write_files(folder, {rescue.name: json_chunks(results)})
+        raise ComputationError(f"The report could not be made ({error!r}). The results are in {rescue}.") from error
+    stale = [path for path in _unedited(folder) if path.relative_to(folder).as_posix() not in made]
+    write_files(folder, {"results.json": json_chunks(results)} | {name: [data] for name, data in made.items()}, stale)
+    return told
+
+
+def _files(results: Results) -> tuple[dict[str, bytes], list[str]]:
     document = compose(results, workbook.omissions(results))
     stamp = json.dumps(results.provenance)
     made = {"report.html": html.render(document).encode(errors="replace")}
@@ -47,9 +59,7 @@ def write(results: Results, folder: Path) -> list[str]:
             told.append(f"{error} The other files are written.")
     index = [(name, captions.get(name.rpartition(".")[0], ""), _hash(made[name])) for name in sorted(made)]
     made[INDEX] = csv_of([("file", "caption", "sha256"), *index])
-    stale = [path for path in _unedited(folder) if path.relative_to(folder).as_posix() not in made]
-    write_files(folder, {"results.json": json_chunks(results)} | {name: [data] for name, data in made.items()}, stale)
-    return told
+    return made, told
 
 
 def _workbook_and_draws(results: Results, stamp: str) -> dict[str, bytes]:

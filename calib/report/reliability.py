@@ -112,7 +112,7 @@ def blocks(results: Results) -> Iterator[Block]:
 
 def _summary(rows: pd.DataFrame) -> Grid:
     layout: Layout = {"model": ("Rule", "")} | ({"scope": ("Members of", "")} if rows["scope"].nunique() > 1 else {})
-    layout |= {"resistance": ("Resistance", ""), "combination": ("Loads", ""), "gamma_m": ("γ_M", ".2f")}
+    layout |= {"resistance": ("Resistance", ""), "combination": ("Loads", ""), "gamma_m": ("γ_M", "γ")}
     layout |= {"beta_mean": ("Mean β", ".2f"), "beta_min": ("Least β", ".2f"), "target": ("Target", ".2f")}
     layout |= {"gamma_m_best": ("Best γ_M", ".3f"), "phi_best": ("Best φ", ".3f")}
     layout |= {"gamma_m_all": ("γ_M for every case", ".3f"), "gamma_m_equal": ("γ_M as safe as now", ".3f")}

@@ -21,7 +21,7 @@ def blocks(results: Results) -> Iterator[Block]:
 def _of_the_sample(results: Results) -> Iterator[Block]:
     rows = results["annex_d"].dropna(subset="gamma_m_star")
     worst = rows.groupby(["model", "kind"])["gamma_m_star"].transform("max")
-    layout: Layout = {"model": ("Rule", ""), "kind": tables.SUBSET["kind"], "gamma_m": ("γ_M", ".2f")}
+    layout: Layout = {"model": ("Rule", ""), "kind": tables.SUBSET["kind"], "gamma_m": ("γ_M", "γ")}
     layout |= {"gamma_m_star": ("γ_M*", ".3f"), "gamma_m_lower": ("Other specimens, 90 %", tables.interval)}
     layout |= {"gamma_m_star_b_mean": ("With the mean ratio for b", ".3f"), "worst": ("In the worst subset", ".3f")}
     yield Heading("The choice of specimens", 3)

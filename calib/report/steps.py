@@ -56,7 +56,7 @@ def steps(row: dict[str, Any], large_sample: bool) -> Grid:
         ("", "Design value r_d / g(X_m) †", fractile("α_R·β", "k_d,n"), row["r_d_over_mean"], ".4f"),
         ("", "Partial factor needed γ_M* †", "g(X_nom) / r_d", row["gamma_m_star"], ".3f"),
         ("", "For comparison: γ_M* with the mean ratio for b", "", row["gamma_m_star_b_mean"], ".3f"),
-        ("", "Partial factor of the rule γ_M", "", row["gamma_m"], ".2f"),
+        ("", "Partial factor of the rule γ_M", "", row["gamma_m"], "γ"),
         ("", "Acceptance limit f_a", "1.03 at V_r = 0.04, rising to 1.15 at 0.20", row["f_a"], ".3f"),
         ("", "Verdict", "γ_M* against γ_M and f_a·γ_M", row["verdict"], ""),
     ]

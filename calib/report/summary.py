@@ -7,7 +7,7 @@ import pandas as pd
 
 from calib.errors import count, listing
 from calib.report import alloys, annex_a, bayes_summary, reliability, tolerance_summary, virtual, wording
-from calib.report.document import Statement
+from calib.report.document import Statement, factor
 from calib.report.tables import KINDS, rows_of
 from calib.stats.subsets import is_band
 from calib.study.results import Results, records
@@ -22,6 +22,11 @@ def model_names(results: Results) -> list[str]:
     calibrated = {name for table in ("fit", "bayes") if table in results for name in results[table]["model"]}
     stated = results.provenance.get("study", {}).get("report", {}).get("proposal")
     return sorted(names, key=lambda name: (name != stated, name not in calibrated, name not in compared))
+
+
+def at_best_fit(results: Results, model: str) -> bool:
+    """Whether it is judged there, since a parameter has no value."""
+    return any("judged at the best fit" in text for text in rows_of(results, "assumptions", model)["message"])
 
 
 def statements(results: Results) -> list[Statement]:
@@ -64,10 +69,10 @@ def _verdict(results: Results, model: str, rows: list[Row]) -> Statement:
     target = whole["gamma_m"]
     needs = (
         f"It needs a partial factor γ_M* = {wording.apart(whole['gamma_m_star'], target)} (90 % interval "
-        f"{whole['gamma_m_lower']:.3f} to {whole['gamma_m_upper']:.3f}), and has γ_M = {target:.2f}. "
+        f"{whole['gamma_m_lower']:.3f} to {whole['gamma_m_upper']:.3f}), and has γ_M = {factor(target)}. "
         f"Up to {whole['f_a'] * target:.3f} is tolerable."
     )
-    gist = wording.gist(whole)
+    gist = "This judges its best fit. " * at_best_fit(results, model) + wording.gist(whole, parts)
     compared = _comparison([r for r in records(rows_of(results, "comparison", model)) if r["kind"] == whole["kind"]])
     doubts = [
         *_doubts(whole),
@@ -133,7 +138,7 @@ def _calibration(results: Results, curve: Row) -> Statement:
     if curve["status"] == "undetermined":
         return Statement("undetermined", f"No design curve can be given for “{model}”.", [curve["note"], *best])
     where = "in the data as a whole" if curve["governing"] == "all" else f"in {curve['governing']}"
-    target, largest = f"γ_M = {curve['gamma_m']:.2f}", f"γ_M* = {curve['gamma_m_star']:.3f}, {where}"
+    target, largest = f"γ_M = {factor(curve['gamma_m'])}", f"γ_M* = {curve['gamma_m_star']:.3f}, {where}"
     if curve["status"] != "found":
         details = [
             f"The search covered {curve['searched']}. The closest curve needs {largest}.",

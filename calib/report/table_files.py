@@ -19,6 +19,7 @@ _MATHS |= {"φ": r"\varphi", "ε": r"\varepsilon", "≠": r"\neq", "λ": r"\lamb
 _MATHS |= {small: "\\" + unicodedata.name(small).split()[-1].lower() for small in "αβγδζηθικμνξπρστυχψω"}
 _MATHS |= {large: "\\" + unicodedata.name(large).split()[-1].title() for large in "ΓΔΘΞΠΣΦΨΩ"}
 _ESCAPES = str.maketrans(_SPECIAL | {sign: f"${code}$" for sign, code in _MATHS.items()})
+_COMMENT = 20_000  # letters. TeX cannot read a line of ten times as many
 _LONG, _LINE = 30, 85  # letters: a column that wraps, and the text's width
 
 
@@ -56,7 +57,8 @@ def latex_of(grid: Grid, remark: str) -> bytes:
     verbatim = grid.verbatim
     rows = ([(_escaped if own else _prose)(cell) for cell, own in zip(row, verbatim, strict=True)] for row in grid.rows)
     lines = [
-        rf"% Needs \usepackage{{booktabs,longtable}}. {remark}",
+        r"% Needs \usepackage{booktabs,longtable}.",
+        *(f"% {remark[start : start + _COMMENT]}" for start in range(0, len(remark), _COMMENT)),
         rf"\begin{{longtable}}{{{''.join(columns) or 'l' * len(grid.head)}}}",
         rf"\caption{{{_prose(grid.caption)}}} \\ \toprule",
         " & ".join(map(_prose, grid.head)) + r" \\ \midrule \endhead",

@@ -35,6 +35,7 @@
   else if kind == "sub" { math.attach(maths(parts.first()), br: maths(parts.last())) }
   else if kind == "fence" { math.lr([#symbol(parts.at(0))#maths(parts.at(2))#symbol(parts.at(1))]) }
   else if kind in ("name", "sign") and parts.first().clusters().len() == 1 [#symbol(parts.first())]
+  else if parts.first() == "" { math.class("normal", h(0pt)) }
   else if kind == "name" { math.op(parts.first()) }
   else [#parts.first()]
 }

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from calib.report import wording
-from calib.report.document import Statement
+from calib.report.document import Statement, factor
 from calib.study.results import Results, records
 from calib.study.tolerance.quantity import written
 
@@ -79,7 +79,7 @@ def _headline(worst: dict[str, Row], quantity: str, limit: str) -> tuple[str, st
     row = worst["at-limit"]
     holds = {policy: (each["gamma_m_star"] or float("inf")) <= each["gamma_m"] for policy, each in worst.items()}
     lead = f"{'If the solver is perfect, the' if row['conditional'] else 'The'} limit {limit} on {name_of(quantity)}"
-    rule = f"“{row['model']}” with γ_M = {row['gamma_m']:.2f}"
+    rule = f"“{row['model']}” with γ_M = {factor(row['gamma_m'])}"
     if holds["at-limit"]:
         return "meets", f"{lead} is covered by {rule}, even with every member at the limit."
     if holds.get("inspected"):

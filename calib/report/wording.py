@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from calib.errors import count, listing
+from calib.report.document import factor
 from calib.study.results import records
 
 Row = dict[str, Any]
@@ -32,9 +33,11 @@ def verdict(whole: Row, parts: list[Row], data: str) -> tuple[str, str]:
     return tone, words
 
 
-def gist(whole: Row) -> str:
+def gist(whole: Row, parts: list[Row]) -> str:
     needs = f"As a whole it needs γ_M* = {apart(whole['gamma_m_star'], whole['gamma_m'])}"
-    return f"{needs}{', if the FE model is perfect' * whole['conditional']}; it has {whole['gamma_m']:.2f}."
+    needs += f"{', if the FE model is perfect' * whole['conditional']}; it has {factor(whole['gamma_m'])}."
+    unchecked = sum(row["verdict"] == "undetermined" for row in parts)
+    return needs + f" There is no verdict in {count(unchecked, 'subset')}." * bool(unchecked)
 
 
 def subsets(parts: list[Row]) -> Iterator[str]:

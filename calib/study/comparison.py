@@ -3,8 +3,10 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from calib.data.table import Array
+from calib.rules.model import Values
 from calib.stats import subsets
 from calib.study.case import Case
 from calib.study.ledger import Ledger
@@ -33,7 +35,6 @@ def gain(case: Case, nominal: Array, current: Case, rows: Array) -> dict[str, An
 
 def compare(case: Case, current: Case, ledger: Ledger) -> None:
     """Both rules on each of this rule's subsets, cut down to the rows that both predict."""
-    _who_gains(case, current, ledger)
     positions = current.table.frame.index.get_indexer(case.table.frame.index)
     for subset in case.subsets((positions >= 0) & current.usable[positions]):
         ours = case.judge.assess(case.sample, subset)
@@ -47,11 +48,14 @@ def compare(case: Case, current: Case, ledger: Ledger) -> None:
         )
 
 
-def _who_gains(case: Case, current: Case, ledger: Ledger) -> None:
-    """Tests and FE results count alike here, since no observed load enters."""
-    gains = np.where(
-        case.applied.sheet.ok, _gains(case, case.sample.nominal, current, np.arange(len(case.usable))), np.nan
-    )
+def who_gains(case: Case, design: Values | None, current: Case, for_report: bool, ledger: Ledger) -> None:
+    """Under the `design` curve, or else the rule as stated. No observed load enters, so tests and FE count alike."""
+    nominal = case.states.sample(design).nominal if design else case.sample.nominal
+    gains = np.where(case.applied.sheet.ok, _gains(case, nominal, current, np.arange(len(nominal))), np.nan)
+    whose = {"model": case.name, "curve": "design" if design else "stated"}
+    if for_report and np.isfinite(gains).any():
+        points = pd.DataFrame(whose | {"specimen": case.table.frame.index, "gain": gains})
+        ledger.add_frame("gain_points", points.dropna())
     groups = {subsets.WHOLE: np.arange(len(gains))}
     if not any(map(subsets.is_band, case.groups)):
         groups |= dict(subsets.by_band(case.member["slenderness"], subsets.USUAL_BANDS))
@@ -61,6 +65,6 @@ def _who_gains(case: Case, current: Case, ledger: Ledger) -> None:
             groups |= dict(subsets.by_value(name, case.table[name]))
     for label, rows in groups.items():
         if len(own := gains[rows][np.isfinite(gains[rows])]):
-            row = {"model": case.name, "against": current.name, "subset": label, "n": len(own)}
+            row = whose | {"against": current.name, "subset": label, "n": len(own)}
             row |= {"n_gain": int((own > UNCHANGED).sum()), "n_loss": int((own < -UNCHANGED).sum())}
             ledger.add("gains", row | {"gain": own.mean(), "gain_min": own.min(), "gain_max": own.max()})

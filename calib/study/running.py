@@ -74,7 +74,7 @@ def run_study(study: Study, folder: Path, for_report: bool, using: Resources | N
         unset = {label: [name for name in names if name in free[label]] for label, names in unset.items()}
         cases |= {label: _at_best_fit(cases[label], names, fitted, ledger) for label, names in unset.items() if names}
         models = {label: each.applied for label, each in cases.items()}
-        found = _statistics(fitted, cases, made, for_report, ledger)
+        found = _statistics(fitted, cases, [label for label in unset if unset[label]], made, for_report, ledger)
     else:
         for applied in models.values():
             ledger.add_frame("predictions", applied.rows())
@@ -174,7 +174,7 @@ def _at_best_fit(start: Case, unset: list[str], study: Study, ledger: Ledger) ->
 
 
 def _statistics(
-    study: Study, cases: dict[str, Case], made: list[Campaign], for_report: bool, ledger: Ledger
+    study: Study, cases: dict[str, Case], at_best_fit: list[str], made: list[Campaign], for_report: bool, ledger: Ledger
 ) -> Evidence:
     spec = study.annex_d or (AnnexDSpec() if study.calibrates else None)
     fitted = study.fit and freedom.chosen("[fit]: `model`", study.fit.model, list(cases))
@@ -204,6 +204,12 @@ def _statistics(
             design_curves = {label: curves["design"]} if "design" in curves else {}
             if not each.applied.model.modes:  # a column curve alone is no answer there
                 calibration.standard_curves(each if each.applied.model.curves else current, ledger)
+        # A best fit is nobody's design rule, so it neither gains nor serves as the measure.
+        if spec and current.name not in at_best_fit:
+            if each is not current and label not in at_best_fit:
+                comparison.who_gains(each, None, current, for_report, ledger)
+            if "design" in curves:
+                comparison.who_gains(each, curves["design"], current, for_report, ledger)
         if each.applied.model.modes:
             modes.record(each, curves, for_report, ledger)
         if for_report:

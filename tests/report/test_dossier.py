@@ -15,7 +15,7 @@ from pypdf import PdfReader
 import calib
 from calib.data import bundled
 from calib.errors import ComputationError
-from calib.report import pdf
+from calib.report import output, pdf
 from calib.report.document import Grid
 from calib.report.table_files import latex_of
 
@@ -99,6 +99,24 @@ def test_who_gains_and_who_loses(run, chi):
     assert 0 < gains.n_gain["all"] < 40 and "on average most in λ < 0.5" in pages()[0]
 
 
+def test_a_best_fit_gains_nothing_and_the_design_curve_is_named(columns, write, chi):
+    columns().to_csv("tests.csv", index=False)
+    study = STUDY.replace("alpha = 0.13, ", "").replace("1.1", "1.125") + '[fit]\nmodel = "proposal"\nfree = ["alpha"]'
+    results, slenderness = calib.run(write(study, "study.toml"), "out"), np.linspace(0.3, 2.0, 40)
+    alpha = results.fit.query("criterion == 'design'")["value"].item()
+    change = chi(slenderness, alpha) / 1.125 / chi(slenderness, 0.34) - 1
+    assert set(results.gains["curve"]) == {"design"}
+    assert results.gain_points["gain"].to_numpy() == pytest.approx(change, rel=1e-9)
+    assert all(text in pages()[0] for text in ("to the Annex D design curve", "judges its best fit", "it has 1.125"))
+
+
+def test_results_outlive_a_report_that_cannot_be_made(run, monkeypatch):
+    monkeypatch.setattr(output, "compose", lambda *_: 1 / 0)
+    with pytest.raises(ComputationError, match="unreported-results"):
+        run()
+    assert json.loads(Path("out/unreported-results.json").read_text(encoding="utf-8"))["annex_d"]
+
+
 def test_a_users_text_stays_text_in_every_file(run, columns):
     table = columns(n=32, series=NAMES * 4)
     table.loc[: len(NAMES) - 1, "id"] = NAMES
@@ -113,7 +131,7 @@ def test_a_users_text_stays_text_in_every_file(run, columns):
     assert [row[0] for row in rows(specimens)[1:6]] == ["<script>", "'=1+1", '#read("x")', r"\input{x}", "'@SUM(A1)"]
     cells = [cell for path in Path("out").rglob("*.csv") for row in rows(path) for cell in row]
     assert not any(cell.startswith(("=", "@")) for cell in cells)
-    latex = specimens.with_suffix(".tex").read_text(encoding="utf-8").partition("\n")[2]  # after its comment
+    latex = specimens.with_suffix(".tex").read_text(encoding="utf-8").partition("\\begin")[2]  # after its comments
     assert r"\#read(" in latex and r"\textbackslash{}input\{x\}" in latex and r"\input" not in latex
 
 

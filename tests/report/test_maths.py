@@ -39,7 +39,7 @@ def grown(part):
 
 @given(st.recursive(st.sampled_from(["a", "b", "c", "2.0", "1e-07"]), grown, max_leaves=10))
 def test_a_users_formula_reads_as_it_computes(text):
-    [[tree]] = of_formula(text, "N")
+    tree = ["row", *of_formula(text, "N")[0]]
     # Only the order of sums and products may differ.
     assert value(read(tree).removeprefix("N=")) == pytest.approx(value(text), rel=1e-6, abs=1e-12, nan_ok=True)
 

@@ -67,7 +67,7 @@ _REVIEW = partial(inputs.review, moment=False)
 FLEXURAL = Model(
     name="dolezal:2014",
     title="Cold-formed angles: flexural buckling only, and no added moment",
-    formula="N = χ·A_eff·fy;  λ = √(A_eff·fy/N_cr_F), on curve c",
+    formula="N = χ·A_eff·fy;  λ = √(A_eff·fy/N_cr_F), on curve c unless α is given",
     scope="Equal angles of any fold between fixed ends, under a central load. The effective area of EN 1993-1-3:2006.",
     source=f"{_SOURCE}, 10.4.1",
     settle=_settle,

@@ -98,7 +98,7 @@ def _settle_either(sheet: Sheet, parameters: Values) -> None:
 YOUNG = _plain("χ = 0.5^(λ²) up to λ = 1.4, then 0.5/λ², for flexure alone", _angle, ANGLE)
 AISI_BEAM = _plain("χ = (10/9)·(1 − 10·λ²/36) ≤ 1 up to λ = 1.34, then 1/λ²", _beam, BEAM)
 AISI = Overall(
-    "χ = base^(λ²) up to λ = 1.5, then elastic/λ², with base = 0.658 and elastic = 0.877",
+    "χ = base^(λ²) up to λ = 1.5, then elastic/λ², with base = 0.658 and elastic = 0.877 unless given",
     lambda sheet, _: sheet.use(sheet.ok, COLUMN),
     lambda c: {name: np.full(len(c["t"]), v) for name, v in zip(aisc_360.PARAMETERS, COLUMN.value, strict=False)},
     _aisi,
@@ -115,7 +115,7 @@ EITHER = Overall(
     lambda p, values: {name: np.where(p["_perry"], p[name], np.nan) for name in flexural.PARAMETERS},
 )
 EN = Overall(
-    "χ of EN 1993-1-4: α, λ_0 = 0.49, 0.4 for flexure and 0.34, 0.2 with twist",
+    "χ of EN 1993-1-4: α, λ_0 = 0.49, 0.4 for flexure and 0.34, 0.2 with twist, unless given",
     _settle_en,
     lambda c: {name: c[name] for name in (*flexural.PARAMETERS, *stainless.KEPT)},
     _by_mode,
