@@ -12,7 +12,7 @@ import pandas as pd
 from calib.data import limits
 from calib.data.cells import readings, text_of, with_unit
 from calib.data.files import Grid
-from calib.data.schema import column_for
+from calib.data.schema import column_for, is_text
 from calib.data.units import parse_unit, split_header
 from calib.errors import InputError, count, listing, suggest
 
@@ -65,10 +65,14 @@ def from_grids(sheets: dict[str, Grid], name: str, sheet: str | None, wanted: Co
     if start:
         header = _with_merged(header, filled[start - 1][1])
         notes.append(f"The header is row {header_row}; the {count(start, 'row')} above it were skipped.")
-    body = [(number, row) for number, row in filled[start + 1 :] if not _is_comment(row)]
+    width = max((index for index, cell in enumerate(header, 1) if _tidy(cell)), default=0)
+    body = [(number, row) for number, row in filled[start + 1 :] if not _is_comment(row, width)]
     if skipped := len(filled) - start - 1 - len(body):
         notes.append(f"Skipped {count(skipped, 'comment row')} starting with #.")
-    units = body.pop(0)[1] if body and _is_units(body[0][1]) else []
+    units: list[Any] = []
+    if body and _is_units(body[0][1], header, [row for _, row in body[1:200]]):
+        notes.append(f"Row {body[0][0]} is read as the columns' units.")
+        units = body.pop(0)[1]
     if not body:
         raise InputError(f"{name}: has no rows below its header, row {header_row}. Add one row per specimen.")
     body, warnings = _without_strays(body)
@@ -176,13 +180,27 @@ def _is_number(text: str) -> bool:
     return bool(readings(text) or with_unit(text))
 
 
-def _is_comment(row: list[Any]) -> bool:
-    """`# remark`, but not a specimen named `#1`."""
-    return (
-        isinstance(row[0], str) and row[0].startswith("#") and not any(map(readings, row[1:])) and bool(text_of(row[0]))
-    )
+def _is_comment(row: list[Any], width: int) -> bool:
+    """`# remark`, but not a specimen named `#1`. A spreadsheet pads a remark with empty cells, which do not count."""
+    if not (isinstance(row[0], str) and row[0].startswith("#") and text_of(row[0])):
+        return False
+    others = [text for text in map(text_of, row[1:]) if text]
+    is_row = len(row) >= width and (others or re.fullmatch(r"# ?[A-Za-z]{0,3}[-_]?\d\S*", text_of(row[0])))
+    return not is_row and not any(map(_is_number, others))
 
 
-def _is_units(row: list[Any]) -> bool:
-    texts = [text for text in map(text_of, row) if text]
-    return not any(map(_is_number, texts)) and any(parse_unit(text) or text[0] in "[(" for text in texts)
+def _is_units(row: list[Any], header: list[Any], below: list[list[Any]]) -> bool:
+    """A unit stands over numbers. In a column of words, N or m is one more word."""
+    texts = {index: text for index, cell in enumerate(row) if (text := text_of(cell))}
+    if any(map(_is_number, texts.values())):
+        return False
+
+    def holds_numbers(index: int) -> bool:
+        title = _tidy(header[index]) if index < len(header) else ""
+        cells = [text for other in below if index < len(other) and (text := text_of(other[index]))]
+        if (name := column_for(title)) and is_text(name):
+            return False
+        return bool(name) or not cells or any(map(_is_number, cells))
+
+    marked = [index for index, text in texts.items() if parse_unit(text) or text[0] in "[("]
+    return any(map(holds_numbers, marked)) or all(text[0] in "[(" for text in texts.values())

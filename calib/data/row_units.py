@@ -87,6 +87,7 @@ def hints(words: Iterable[str]) -> str:
         r"\bkg": "A kilogram-force is kgf, as in kgf/cm2.",
         r"ton|\bt[fs/]?\b|\bts": "A metric ton is 1000*kgf, a long ton 2240*lbf and a short ton 2000*lbf.",
         r"ton\w*/|\bt[s/]": "Such a multiple may be a stress, as in 2240*lbf/in2.",
+        r"\bin (?:kip|lb)": "Here 'in' may be the inch: write kip or lbf for a force, kip-in or lbf-in for a moment.",
         r"ratio|times|\bx": "A multiple of another column is times(HEADER).",
     }
     return "".join(f" {hint}" for pattern, hint in found.items() if re.search(pattern, text))

@@ -37,7 +37,7 @@ _SHOWN = {
 
 # Pint sees only these words: its own vocabulary would read `Nm` as a yarn count and `(a)` as a year.
 _LENGTHS = {"mm": "mm", "cm": "cm", "m": "m", "in": "inch", "inch": "inch", "inches": "inch", "ft": "foot"}
-_FORCES = {"n": "N", "kn": "kN", "mn": "MN", "kip": "kip", "kips": "kip", "kgf": "kgf"}
+_FORCES = {"n": "N", "kn": "kN", "mn": "MN", "kip": "kip", "kips": "kip", "kgf": "kgf", "dan": "daN"}
 _FORCES |= dict.fromkeys(["lb", "lbs", "lbf"], "lbf")
 _WORDS = {
     **{f + s: f"({force}*{length})" for f, force in _FORCES.items() for s, length in _LENGTHS.items()},
@@ -49,6 +49,10 @@ _WORDS = {
 _ANGLES = dict.fromkeys(["deg", "degree", "degrees", "°"], 1.0) | {"rad": 57.29577951308232}
 # Metric, long or short, mass or force: seen as units, so that they are refused and not taken for kN.
 _AMBIGUOUS = {"kg", "ton", "tons", "tonf", "tonne", "tonnes"}
+_IN = re.compile(r"in\s+(\S.*)", re.IGNORECASE)  # Kraft in kN
+_IN_OR_INCH = re.compile(r"in\s+(?:kips?|lb[sf]?)", re.IGNORECASE)  # a force in kips, or a moment in inch-kips
+_MOMENT_NAME = re.compile(r"M(?:[unpxyz]|cr|_\w+)?|(?i:.*moment.*)")
+_FORCE_NAME = re.compile(r"[PFN](?:[unty]|cr|max|exp|test|_\w+)?|(?i:load|force)")
 MULTIPLE = re.compile(r"(\d{1,15}(?:\.\d{1,15})?(?:[eE][-+]?\d{1,2})?) *\* *([A-Za-z].*)", re.ASCII)
 
 
@@ -65,6 +69,8 @@ def shown_unit(dimension: Dimension) -> Unit:
 def parse_unit(text: str) -> Unit | None:
     """`kN`, `N/mm²`, `kip-in`, `cm^4`, `2240*lbf`: the unit, or None if it is not one that we know."""
     symbol = text.strip().strip("[]()").strip()
+    if preposition := _IN.fullmatch(symbol):
+        return None if _IN_OR_INCH.fullmatch(symbol) or _IN.match(preposition[1]) else parse_unit(preposition[1])
     if multiple := MULTIPLE.fullmatch(symbol):
         base, times = parse_unit(multiple[2]), float(multiple[1])
         return Unit(symbol, times * base.factor, base.dimension) if base and times else None
@@ -85,17 +91,31 @@ def parse_unit(text: str) -> Unit | None:
 
 
 def looks_like_unit(text: str) -> bool:
-    return text.lower() in _AMBIGUOUS or parse_unit(text) is not None
+    return text.lower() in _AMBIGUOUS or bool(_IN_OR_INCH.fullmatch(text)) or parse_unit(text) is not None
 
 
 def split_header(header: str) -> tuple[str, str]:
-    """`L [m]`, `Pu (kips)`, `Nu_FEA_kN`, `mt_kip_in`: the name, and the text that may be its unit."""
+    """`L [m]`, `Pu (kips)`, `Nu_FEA_kN`, `mt_kip_in`, `Pu in kN`: the name, and the text that may be its unit."""
+    name, unit = _split(header)
+    if _IN_OR_INCH.fullmatch(unit):
+        return name, "-".join(unit.split()) if _MOMENT_NAME.fullmatch(name) else unit
+    if _IN_OR_INCH.fullmatch(spaced := unit.replace("_", " ")):
+        return name, spaced if _FORCE_NAME.fullmatch(name) else unit
+    preposition = _IN.fullmatch(unit)
+    return name, preposition[1] if preposition and looks_like_unit(preposition[1]) else unit
+
+
+def _split(header: str) -> tuple[str, str]:
     if len(header) > 300:  # prose, on which the search below would be slow
         return header, ""
     if bracket := re.fullmatch(r"(.+?)\s*(?:[\[【](.*)[\]】]|[(（](.*)[)）])", header):
         return bracket[1].rstrip(" _"), (bracket[2] or bracket[3] or "").strip()
     for gap in re.finditer(r"[_,\s]+", header):
         name, suffix = header[: gap.start()], header[gap.end() :]
+        if gap[0] == "_" and re.match(r"in[_\s]+(?!kip|lb)", suffix, re.IGNORECASE):
+            continue  # r_in_mm is an inner radius, and no product of inches and millimetres
+        if _IN.match(suffix) and suffix[2:].strip().lower() in _AMBIGUOUS:
+            return name, suffix
         # A small n is "nominal" (P_n); only a capital one is newtons.
         if name and suffix not in ("n", "M", "-") and looks_like_unit(suffix):
             return name.rstrip(" /") or name, suffix

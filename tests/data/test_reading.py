@@ -169,3 +169,28 @@ def test_filters(write, condition, kept):
 def test_bad_files_name_the_place(write, text, message):
     with pytest.raises(calib.InputError, match=message):
         calib.read(write(text))
+
+
+def test_a_load_in_kilonewtons_is_no_moment(write):
+    assert calib.read(write("id,Pu in N\nA,5000\n"))["resistance"][0] == 5
+
+
+@pytest.mark.parametrize("header", ["Pu in kips", "Pu (in kips)", "Pu_in_kips"])
+def test_in_kips_may_be_a_force_or_a_moment(write, header):
+    file = write(f"id,{header}\nA,100\n")
+    with pytest.raises(calib.InputError, match=r"--unit.*kip-in"):
+        calib.read(file)
+    assert calib.read(file, units={header: "kip"})["resistance"][0] == pytest.approx(444.8222)
+
+
+@pytest.mark.parametrize("cells", ["1200 mm,rhs", ",rhs", ","])
+def test_a_specimen_may_be_named_with_a_hash(write, cells):
+    table = calib.read(write(f"id,L,shape\n#1,{cells}\n# a remark,,\n# one, more\nC,900 mm,rhs\n"))
+    assert list(table["id"]) == ["#1", "C"]
+
+
+@pytest.mark.parametrize("header", ["series", "batch"])
+def test_a_unit_stands_over_numbers_and_is_noted(write, header):
+    assert list(calib.read(write(f"id,{header},grade,Pu\nA,N,S355,-\nB,N,S355,100\n"))["id"]) == ["A", "B"]
+    table = calib.read(write(f"id,{header},Pu\nname,,N\nB,N,100\n"))
+    assert table["resistance"][0] == 0.1 and "Row 2 is read as the columns' units." in table.attrs["assumptions"]

@@ -47,3 +47,23 @@ def test_other_words_are_no_units(text):
 )
 def test_headers(header, parts):
     assert split_header(header) == parts
+
+
+@pytest.mark.parametrize(
+    ("header", "parts"),
+    [
+        ("Kraft in kN", ("Kraft", "kN")),
+        ("Force in N", ("Force", "N")),
+        ("L (in mm)", ("L", "mm")),
+        ("L in in", ("L", "in")),
+        ("M in kN m", ("M", "kN m")),
+        ("M in kip in", ("M", "kip in")),
+        ("Pu in tons", ("Pu", "tons")),
+        ("M in kips", ("M", "in-kips")),
+        ("M [in·kN]", ("M", "in·kN")),
+        ("M_in_kip", ("M", "in_kip")),
+        ("D_in_mm", ("D_in", "mm")),
+    ],
+)
+def test_in_is_a_preposition_or_the_inch(header, parts):
+    assert split_header(header) == parts
