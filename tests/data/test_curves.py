@@ -192,3 +192,114 @@ def test_a_smooth_curve_is_censored_if_it_stops_before_its_peak(end, top, sign):
     found = peak(loads)
     assert (found.censored, found.others) == (end < 1, [])
     assert abs(loads[found.position]) == pytest.approx(top * min(end, 1) * np.exp(1 - min(end, 1)), rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("header", "unit", "load"),
+    [
+        ("Load [daN]", "N", 1),
+        ("Load [daN]", "10*N", 1),
+        ("Load (kN) ch1", "N", 100),
+        ("Force [kN] (filtered)", "N", 100),
+        ("Load [kN, cell 1]", "N", 100),
+        ("Load_kN_1", "N", 100),
+        ("kN Load", "N", 100),
+        ("Kraft in kN", None, 100),
+        ("Force (filtered)", "N", 0.1),
+        ("Load_N_1", "N", 0.1),
+        ("SHS 100 x 100 [kN]", "N", 100),
+        ("Load [t]", "1000*kgf", 980.665),
+        ("Load [x1000 N]", "kN", 100),
+    ],
+)
+def test_a_unit_anywhere_in_the_header(study, header, unit, load):
+    row = study({"C1.csv": curve(0, 60, 100, 90, header=f'u,"{header}"')}, curve_unit=unit).iloc[0]
+    assert row["resistance"] == pytest.approx(load)
+
+
+@pytest.mark.parametrize(
+    ("header", "word"),
+    [
+        ("Load [t]", "t"),
+        ("Load (kg) ch1", "kg"),
+        ("Load_tonf", "tonf"),
+        ("Load [x1000 N]", "x1000 N"),
+        ("Load [N] x1000", "x1000 N"),
+        ("Load in kips", "in kips"),
+        ("Load_MN_1", "MN"),
+        ("Load (klbf)", "klbf"),
+        ("Load cell 500 kN (ch1)", "kN"),
+        ("Load\nmm,t", "t"),
+    ],
+)
+def test_the_stated_unit_does_not_override_an_unknown_one(study, header, word):
+    files = {"C1.csv": curve(0, 7, 6, header=f"u,{header}")}
+    with pytest.raises(calib.InputError, match=f"--curve-unit 'N; {word}=UNIT'"):
+        study(files, curve_unit="N")
+    assert study(files, curve_unit=f"N; {word}=2*kN")["resistance"][0] == 14
+
+
+@pytest.mark.parametrize(
+    ("loads", "censored"),
+    [
+        ([0, 40, 80, 100, 0, 0], True),
+        ([0, 40, 80, 100, 100, 0], True),
+        ([0, 40e3, 80e3, 100e3, -9999], True),
+        ([0, 40, 80, 100, 90, 0, 0], False),
+        ([*np.cumsum([1, 9, 2, 7, 3] * 6), 131.5], False),  # uneven steps are no noise
+    ],
+)
+def test_only_a_true_fall_makes_a_peak(loads, censored):
+    assert peak(np.array(loads, dtype=float)).censored == censored
+
+
+@pytest.mark.parametrize(("size", "filtered"), [(0.003, 1), (0.005, 1), (0.005, 8)])
+def test_noise_is_no_peak_and_hides_none(size, filtered):
+    x, generator = np.linspace(0, 2, 2000), np.random.default_rng(0)
+    for _ in range(10):
+        noise = size * np.convolve(generator.normal(size=2000), np.ones(filtered) / filtered**0.5, "same")
+        rising, falling = peak(np.tanh(x) + noise), peak(x * np.exp(1 - x) + noise)
+        assert (rising.censored, rising.others, falling.censored, falling.others) == (True, [], False, [])
+
+
+PAGE = "\n ***** ANSYS POST26 VARIABLE LISTING *****\n\n    TIME          3 FY\n                  FY\n"
+
+
+def page(*points):
+    return PAGE + "".join(f"  {time:8.5f}   {load:10.2f}\n" for time, load in points)
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "load", "censored"),
+    [
+        ("all.csv", "C2,P [kN],C1,P [kN]\n0,0,0,0\n1,9,20,5\n2,8,30,6\n,,40,4\n", 6, False),
+        ("all.csv", "C1,F,C2,F\n0,0,0,0\n20,6,1,9\n30,5,2,8\n", 6, False),
+        ("all.csv", "C2,C1\n0,0\n9,5\n8,6\n,4\n", 6, False),
+        ("C1.csv", "Time,Force,Disp\nsec,N,mm\n0,0,0\n1,7000,1\n2,6000,2\n", 7, False),
+        ("C1.csv", "Time,Force,Strain\nclock,N,ue\n0,0,0\n1,7000,1\n2,6000,2\n", 7, False),
+        ("C1.csv", curve(0, 40, 80, 100, 90) + ",310\n", 100, False),
+        ("C1.csv", "u,t,F\n0,0,0\n1,1,40\n2,2,80\nMean value,1,40\n", 80, True),
+        ("C1.csv", "u,t,F\n0,0,0\n1,1,40\n2,2,80\nMittel,1,40\n,1,40\n", 80, True),
+        ("C1.txt", page((1, 10), (2, 20), (3, 30)) + page((4, 35), (5, 33)) + page((6, 31)), 35, False),
+    ],
+)
+def test_what_belongs_to_a_curve(study, name, text, load, censored):
+    row = study({name: text}, curve_unit="kN").iloc[0]
+    assert (row["resistance"], row["censored"]) == (load, censored)
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "message"),
+    [
+        ("C1.csv", curve(0, 600, 950, "1,250.7"), r"row 5: has 3 cells, but the header has 2"),
+        ("C1.csv", "u,F\n0,0,0,0\n0,5,40,2\n1,2,80,1\n", r"row 2: has 4 cells"),
+        ("C1.csv", curve(0, 7, 6, header="u,Load [N]\nmm,kN"), r"header says N, but the row of units says kN"),
+        ("all.csv", "C1,P [kN]\n0,0\n3,7\n4,6\n", r"may be 'C1' or 'P \[kN\]'"),
+        ("C1.csv", curve(0, 40, 80, 100, 90, -9999, -9999), r"row 7.*-9999, is one jump"),
+        ("C1.csv", curve(0, 40, 80, 100, 90, 310, 70), r"row 7.*310, is one jump"),
+        ("C1.txt", page((1, 10), (2, 20), (3, 15)) + page((1, 10), (2, 30), (3, 15)), r"two curves"),
+    ],
+)
+def test_what_would_give_a_wrong_peak_is_refused(study, name, text, message):
+    with pytest.raises(calib.InputError, match=message):
+        study({name: text}, curve_unit="kN")

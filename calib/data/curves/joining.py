@@ -103,7 +103,7 @@ def _peak(curve: Curve, how: Reading) -> Found:
         if top.reverses:
             remarks["reversed load"] = f"The load in {curve.record.name} has both signs. The larger side is taken."
         if top.censored:
-            ends = "rises until it drops to zero in its last point" if top.cut_off else "does not fall"
+            ends = "rises until it drops to zero at its end" if top.cut_off else "does not fall"
             remarks["no peak"] = f"The curve {ends}, so {at[0]} of {curve.record.name} is only a lower bound."
         entry = {
             "status": "censored" if top.censored else "peak",

@@ -2,24 +2,21 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from calib.data.cells import CellError, decimal_mark, numbers
+from calib.data.curves.columns import FACTOR, has_load_unit, is_load, is_other, no_points, words
+from calib.data.curves.headers import may_mean
 from calib.data.curves.naming import Curve, key
+from calib.data.curves.peak import stray
 from calib.data.curves.records import FEWEST, Channel
 from calib.data.row_units import hints
 from calib.data.table import Array
-from calib.data.units import FORCE, MOMENT, MULTIPLE, Unit, looks_like_unit, parse_unit
+from calib.data.units import FORCE, MOMENT, MULTIPLE, Unit, parse_unit
 from calib.errors import InputError, listing
 
-_LOAD = re.compile(r"\b(?:[RC][FM][123]?|[FM][XYZ]|force|load|reaction|moment|kraft)\b|^[PFNM]$", re.IGNORECASE)
-_NO_LOAD = re.compile(
-    r"\b(?:UR?[123XYZ]?|time|step|inc(?:rement)?|disp\w*|deflection|shortening|rotation|strain|stress|rate|case)\b|^X$",
-    re.IGNORECASE,
-)
-_FACTOR = re.compile(r"\b(?:LPF|factor|proportionality|multiplier|ratio)\b|/", re.IGNORECASE)
 _COMPONENT = re.compile(r"\b(R[FM]|[FM])[123XYZ]\b", re.IGNORECASE)
 _NOISE = 1e-3  # of the largest component of a reaction
 _ASK_UNIT = "its unit with --curve-unit UNIT (`curve_unit` in a study), such as N"
@@ -47,12 +44,25 @@ class Load:
 
 
 def check_unit(how: Reading) -> None:
-    unit = parse_unit(how.unit or "N")
-    if unit is None or unit.dimension not in (FORCE, MOMENT):
-        raise InputError(
-            f"--curve-unit {how.unit} (`curve_unit` in a study): is no unit of a force or a moment. "
-            f"Use one such as N, kN or kNm, or 50*kN for a load factor on 50 kN.{hints([how.unit or ''])}"
-        )
+    for text in _stated_units(how).values():
+        unit = parse_unit(text)
+        if unit is None or unit.dimension not in (FORCE, MOMENT):
+            raise InputError(
+                f"--curve-unit {how.unit} (`curve_unit` in a study): is no unit of a force or a moment. "
+                f"Use one such as N, kN or kNm, or 50*kN for a load factor on 50 kN.{hints([text])}"
+            )
+
+
+def _stated_units(how: Reading) -> dict[str, str]:
+    """`N; t=1000*kgf`: what each word means. The unit of a load that has none is under ""."""
+    found: dict[str, str] = {}
+    for part in filter(str.strip, (how.unit or "").split(";")):
+        word, _, unit = (text.strip() for text in part.rpartition("="))
+        if found.setdefault(word, unit) != unit:
+            raise InputError(
+                f"--curve-unit {how.unit} (`curve_unit` in a study): has both {found[word]} and {unit}. Remove one."
+            )
+    return found
 
 
 def loads(curve: Curve, how: Reading) -> list[Load]:
@@ -61,21 +71,39 @@ def loads(curve: Curve, how: Reading) -> list[Load]:
     found = []
     for channel in chosen:
         unit, source = _unit(channel, curve, how)
-        values = _values(channel, curve, how)
+        beside = [other for block in curve.record.blocks for other in block if other.rows is channel.rows]
+        skipped = no_points(channel, beside, [other for block in curve.blocks for other in block])
+        cells = list(channel.cells)
+        for position in skipped:
+            cells[position] = ""
+        values = _values(replace(channel, cells=cells), curve, how)
         known = np.isfinite(values)
         if known.sum() < FEWEST or not values[known].any():
             raise InputError(
                 f"{curve.record.name}, row {channel.rows[0]}, {channel.label}: holds no curve, only zeros or fewer "
                 f"than {FEWEST} points. Name another column with --curve-load, or remove it."
             )
-        warning = _doubt(channel, chosen, curve)
-        found.append(Load(channel, values[known], np.array(channel.rows)[known], unit, f"{why}, {source}", warning))
+        values, rows = values[known], np.array(channel.rows)[known]
+        if (jump := stray(values)) is not None:
+            raise InputError(
+                f"{curve.record.name}, row {rows[jump]}, {channel.label}: the highest load, {values[jump]:.6g}, is one "
+                "jump away from the points around it. If it is a sum, a mark for no value or a step that did not "
+                "converge, delete it. If it is true, remove this curve and write its load in the table."
+            )
+        warnings = [_doubt(channel, chosen, curve)]
+        if skipped:
+            warnings.append(
+                f"Left out of the curve, for text or a blank in place of the abscissa: {curve.record.name}, "
+                f"row{'s' * (len(skipped) > 1)} {listing(channel.rows[position] for position in skipped)}. "
+                "To use such a row, write a number there."
+            )
+        found.append(Load(channel, values, rows, unit, f"{why}, {source}", " ".join(filter(None, warnings))))
     return found
 
 
 def _doubt(channel: Channel, chosen: list[Channel], curve: Curve) -> str:
-    forces = [other.label for block in curve.blocks for other in block if _is_load(other)]
-    if forces and _FACTOR.search(_words(channel)):
+    forces = [other.label for block in curve.blocks for other in block if is_load(other)]
+    if forces and FACTOR.search(words(channel)):
         return f"{channel.label} is a factor, which may rise while the force falls. See {listing(forces)}."
     used = [block for block in curve.blocks if any(each.rows is block[0].rows for each in chosen)]
     headers = {each.header for block in used for each in block}
@@ -90,30 +118,38 @@ def _doubt(channel: Channel, chosen: list[Channel], curve: Curve) -> str:
 
 def _chosen(curve: Curve, how: Reading) -> tuple[list[Channel], str]:
     every = [channel for block in curve.blocks for channel in block]
-    if curve.is_named and all(len(block) == 1 and _is_the_curve(block[0], curve) for block in curve.blocks):
+    if curve.is_named and all(
+        len(block) == 1 and curve.name in (block[0].header, block[0].stem) for block in curve.blocks
+    ):
+        _refuse_rival_loads(every, curve, how)
         return every, "the column of that name"
     for word in how.load:
         if found := _stated(word, curve, every):
             return found, f"{found[0].label} by --curve-load"
-    candidates = [] if how.load else _without_noise([channel for channel in every if _is_load(channel)], curve, how)
+    candidates = [] if how.load else _without_noise([channel for channel in every if is_load(channel)], curve, how)
     if len({channel.header for channel in candidates}) == 1 and _once_a_block(candidates):
-        alone = sum(channel.header != candidates[0].header and _is_load(channel) for channel in every) == 0
+        alone = sum(channel.header != candidates[0].header and is_load(channel) for channel in every) == 0
         return candidates, f"{candidates[0].label}, the only load" + " that is not next to zero" * (not alone)
     problem = (
         f"has no column {listing(repr(word) for word in how.load)}" if how.load else "the load's column is unclear"
     )
-    unit = f", and {_ASK_UNIT}" * (not how.unit and not any(_has_load_unit(channel) for channel in every))
+    unit = f", and {_ASK_UNIT}" * (not how.unit and not any(has_load_unit(channel) for channel in every))
     raise InputError(
         f"{_place(curve)}: {problem}. It has {_described(curve, how)}. "
         f"Name the load's header or number with --curve-load COLUMN (`curve_load` in a study){unit}."
     )
 
 
-def _is_the_curve(channel: Channel, curve: Curve) -> bool:
-    """In `X, C1, C2` the ids head the loads. In `C1, Load, C2, Load` they do not, nor in `U1, U2, RF2`."""
-    beside = [other for block in curve.record.blocks for other in block if other.rows is channel.rows]
-    has_load = any(re.fullmatch(r"load|force|RF[123]?", other.stem, re.IGNORECASE) for other in beside)
-    return curve.name in (channel.header, channel.stem) and (_has_load_unit(channel) or not has_load)
+def _refuse_rival_loads(named: list[Channel], curve: Curve, how: Reading) -> None:
+    """In `X, C1, C2` the ids head the loads. In `C1, Load` they may not, nor in `U1, U2, RF2`."""
+    for channel in named:
+        rivals = [other.label for other in curve.unclaimed if other.rows is channel.rows and other is not channel]
+        if rivals and not has_load_unit(channel) and not {channel.header, channel.stem} & set(how.load):
+            raise InputError(
+                f"{_place(curve)}: the load's column is unclear. It may be {channel.label} or "
+                f"{listing(dict.fromkeys(rivals))}. Head the load with its id and unit, as in '{curve.name} [kN]', "
+                "and give the other columns headers such as u."
+            )
 
 
 def _once_a_block(channels: list[Channel]) -> bool:
@@ -135,30 +171,12 @@ def _stated(word: str, curve: Curve, every: list[Channel]) -> list[Channel]:
         return []
     # Within a named group, columns count from its first.
     found = [c for b in curve.blocks for c in b if c.number - (b[0].number - 1) * curve.is_named == int(number[1])]
-    if found and all(map(_is_other, found)):
+    if found and all(map(is_other, found)):
         raise InputError(
             f"{_place(curve)}: column {number[1]} is {found[0].label}, which is no load. "
             "Give the load's header with --curve-load, before the number (`curve_load` in a study)."
         )
-    return [channel for channel in found if not _is_other(channel)]
-
-
-def _words(channel: Channel) -> str:
-    return channel.stem.replace("_", " ")
-
-
-def _has_load_unit(channel: Channel) -> bool:
-    unit = parse_unit(channel.unit)
-    return unit is not None and unit.dimension in (FORCE, MOMENT)
-
-
-def _is_other(channel: Channel) -> bool:
-    return not _has_load_unit(channel) and bool(parse_unit(channel.unit) or _NO_LOAD.search(_words(channel)))
-
-
-def _is_load(channel: Channel) -> bool:
-    by_name = _LOAD.search(_words(channel)) and not _FACTOR.search(_words(channel)) and _words(channel) not in "nm"
-    return _has_load_unit(channel) or bool(by_name and not _is_other(channel))
+    return [channel for channel in found if not is_other(channel)]
 
 
 def _without_noise(candidates: list[Channel], curve: Curve, how: Reading) -> list[Channel]:
@@ -166,26 +184,40 @@ def _without_noise(candidates: list[Channel], curve: Curve, how: Reading) -> lis
     if len(candidates) < 2:
         return candidates
     sizes = [float(np.nanmax(np.abs(_values(channel, curve, how)))) for channel in candidates]
-    kinds = [(_COMPONENT.sub(r"\1", _words(channel)), channel.unit) for channel in candidates]
+    kinds = [(_COMPONENT.sub(r"\1", words(channel)), channel.unit) for channel in candidates]
     largest = {kind: max(size for size, k in zip(sizes, kinds, strict=True) if k == kind) for kind in kinds}
     return [c for c, size, kind in zip(candidates, sizes, kinds, strict=True) if size > _NOISE * largest[kind]]
 
 
 def _unit(channel: Channel, curve: Curve, how: Reading) -> tuple[Unit, str]:
-    own, stated = parse_unit(channel.unit), parse_unit(how.unit or "")
-    place = f"{_place(curve)}, {channel.label}"
+    meanings, place = _stated_units(how), f"{_place(curve)}, {channel.label}"
+    if channel.rival_unit:
+        raise InputError(
+            f"{place}: the header says {channel.unit}, but the row of units says {channel.rival_unit}. "
+            "Remove the wrong one."
+        )
+    own, stated = parse_unit(channel.unit), parse_unit(meanings.get("", ""))
     if own and own.symbol != "-":
-        if not _has_load_unit(channel):
+        if not has_load_unit(channel):
             raise InputError(f"{place}: is in {own.symbol}, so it is no load. Name another with --curve-load.")
-        multiple = MULTIPLE.fullmatch(stated.symbol) if stated else None
+        multiple = MULTIPLE.fullmatch(stated.symbol) if stated and stated[1:] != own[1:] else None
         if not multiple:
             return own, f"in {own.symbol} as its header says"
         if (base := parse_unit(multiple[2])) is None or base[1:] != own[1:]:
             raise InputError(f"{place}: is in {own.symbol}. Write --curve-unit {multiple[1]}*{own.symbol}, or none.")
+    # A header that is an id holds no unit.
+    word = "" if own or channel.header == curve.name else channel.unit or channel.possible_unit
+    if word and (meant := parse_unit(meanings.get(word, ""))):
+        return meant, f"in {meant.symbol}, which '{word}' means by --curve-unit"
+    if word and not (stated and may_mean(word, stated)):
+        problem = "is no unit that calib knows" if channel.unit else "may be its unit"
+        hint = "" if re.search(r"\d", word) else hints([word])  # a table's cure for a multiple does not apply
+        raise InputError(
+            f"{place}: '{word}' {problem}. Say which unit such a load has, with "
+            f"--curve-unit '{f'{how.unit}; ' * bool(how.unit)}{word}=UNIT' (`curve_unit` in a study).{hint}"
+        )
     if stated is None:
-        problem = f"'{channel.unit}' is no unit that calib knows" if channel.unit else "the load has no unit"
-        hint = hints([channel.unit]) if looks_like_unit(channel.unit) else ""
-        raise InputError(f"{place}: {problem}. State {_ASK_UNIT}.{hint}")
+        raise InputError(f"{place}: the load has no unit. State {_ASK_UNIT}.")
     return stated, f"in {stated.symbol} by --curve-unit"
 
 

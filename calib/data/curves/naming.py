@@ -6,11 +6,11 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+from calib.data.curves.columns import ABSCISSAE, is_load
 from calib.data.curves.records import Channel, Record
 
-_ABSCISSAE = ("x", "u", "t", "time", "step", "increment", "displacement", "disp", "deflection", "shortening")
 _WITH_QUANTITY = re.compile(
-    rf"(.+)[\s_:-](?:(?:UR?|R[FM]|CF)[123]?|LPF|load|force|{'|'.join(_ABSCISSAE)})", re.IGNORECASE
+    rf"(.+)[\s_:-](?:(?:UR?|R[FM]|CF)[123]?|LPF|load|force|{'|'.join(ABSCISSAE)})", re.IGNORECASE
 )
 
 
@@ -20,6 +20,7 @@ class Curve:
     record: Record
     blocks: list[list[Channel]]
     is_named: bool = False  # by a header within the record, and not by its file or sheet
+    unclaimed: tuple[Channel, ...] = ()  # the record's loads that no id heads
 
 
 def key(name: str) -> str:
@@ -39,11 +40,23 @@ def curves(record: Record, keys: Collection[str], is_alone: bool) -> list[Curve]
         levels = [_level(block, keys) for block in record.blocks]
         usual = next((level for level in levels if level is not None), None)
         for block, level in zip(record.blocks, levels, strict=True) if usual is not None else ():
-            for name, channels in _groups(block, (usual or 0) if level is None else level):
+            for name, channels in _groups(block, (usual or 0) if level is None else level, keys):
                 named.setdefault(name, []).append(channels)
     if not named:
         return [Curve(own, record, record.blocks)]
-    return [Curve(name, record, blocks, is_named=True) for name, blocks in named.items()]
+    unclaimed = tuple(c for block in record.blocks for c in block if is_load(c) and not _has_id(c, keys))
+    return [Curve(name, record, blocks, True, unclaimed) for name, blocks in named.items()]
+
+
+def _has_id(channel: Channel, keys: Collection[str]) -> bool:
+    return any(key(label) in keys for label in _labels(channel))
+
+
+def _is_paired(block: list[Channel], keys: Collection[str]) -> bool:
+    """`C1, P, C2, P`: each id heads the displacement, and its load follows."""
+    names, loads = block[::2], block[1::2]
+    alike = len(names) == len(loads) > 1 and len({load.header for load in loads}) == 1
+    return alike and is_load(loads[0]) and not _has_id(loads[0], keys) and not any(map(is_load, names))
 
 
 def _labels(channel: Channel) -> list[str]:
@@ -58,15 +71,16 @@ def _level(block: list[Channel], keys: Collection[str]) -> int | None:
     return counts.index(max(counts)) if any(counts) else None
 
 
-def _groups(block: list[Channel], level: int) -> Iterator[tuple[str, list[Channel]]]:
+def _groups(block: list[Channel], level: int, keys: Collection[str]) -> Iterator[tuple[str, list[Channel]]]:
     """A name covers the columns up to the next one, as a merged cell does."""
     groups: list[tuple[str, list[Channel]]] = []
-    for channel in block:
+    is_paired = level < 3 and _is_paired(block, keys)
+    for index, channel in enumerate(block):
         label = [*_labels(channel), *[""] * level][level]
-        if groups and label in ("", groups[-1][0]):
+        if groups and (label in ("", groups[-1][0]) or (is_paired and index % 2)):
             groups[-1][1].append(channel)
         else:
             groups.append((label, [channel]))
     for name, channels in groups:
-        if name and key(name) not in _ABSCISSAE:
+        if name and key(name) not in ABSCISSAE:
             yield name, channels

@@ -3,19 +3,28 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
+from statistics import mode
 from typing import Any
 
 from calib.data import files, workbook
 from calib.data.cells import readings, text_of
+from calib.data.curves.headers import heading, is_remark
 from calib.data.layout import has_text
-from calib.data.units import looks_like_unit, split_header
+from calib.data.units import looks_like_unit, parse_unit
+from calib.errors import InputError
 
 Rows = list[tuple[int, list[Any]]]
 FEWEST = 3  # points of a curve
 _NO_VALUE = "NoValue"  # Abaqus, where curves in one report have different abscissae
 _SPACED = re.compile(rf"\s*[-+.\d][-+.,\deE]*(?<!,)(?: +(?:[-+.\d][-+.,\deE]*(?<!,)|{_NO_VALUE}))+\s*")
 _BAD_NUMBER = re.compile(r"[-+]?inf\w*|\*+|.*\d", re.IGNORECASE)
-_SUMMARY = re.compile(r"(?:total|sum|min(?:imum)?|max(?:imum)?|peak|mean|average|at\b.*)\W*", re.IGNORECASE)
+_SUMMARY = re.compile(
+    r"(?:(?:total|sum|min(?:imum)?|max(?:imum)?|peak|mean|average)(?:\.? (?:value|load|force)s?)?|at\b.*)\W*",
+    re.IGNORECASE,
+)
+_NAMES_LOAD = re.compile(r"load|force|kraft|moment|\bR[FM][123]?\b", re.IGNORECASE)
+_OTHER_UNIT = re.compile(r"s|secs?|seconds?|ms|min|%|[µμu]m|[µμu]ε|hz", re.IGNORECASE)  # of no use, but units
 
 
 @dataclass(frozen=True)
@@ -27,6 +36,8 @@ class Channel:
     cells: Sequence[Any]
     rows: Sequence[int]
     titles: tuple[str, ...]  # its cells in the rows above the header, the nearest first
+    possible_unit: str = ""  # a word of its header that may be something else
+    rival_unit: str = ""  # what the row of units says, if its header says otherwise
 
     @property
     def label(self) -> str:
@@ -61,7 +72,7 @@ def records(content: bytes, name: str, encoding: str | None) -> list[Record]:
         else:
             grid = files.delimited(text, name, ())
             sheets, delimiter = {"": grid.rows}, grid.delimiter
-    found = [Record(name, title, _blocks(rows), delimiter) for title, rows in sheets.items()]
+    found = [Record(name, title, _blocks(rows, "" if title else name), delimiter) for title, rows in sheets.items()]
     return [record for record in found if record.blocks]
 
 
@@ -79,7 +90,9 @@ def _spaced(lines: list[str]) -> list[list[Any]]:
         elif _SUMMARY.fullmatch(rows[index][0]):
             continue
         elif header and _is_wrapped(line, header):
-            header[:] = [upper + lower for upper, lower in zip(_names(line, centres), header, strict=True)]
+            uppers = _names(line, centres)
+            gap = " " * (uppers[0] == "TIME")  # ANSYS puts a variable's name below it, and breaks no word
+            header[:] = [f"{upper}{gap}{lower}".strip() for upper, lower in zip(uppers, header, strict=True)]
             rows[index] = []
         elif centres:
             header = rows[index] = _names(line, centres)
@@ -114,7 +127,8 @@ def _is_reading(row: list[Any]) -> bool:
     return is_mostly_numbers and not _SUMMARY.fullmatch(text_of(first)) and not text_of(first).startswith("#")
 
 
-def _blocks(rows: list[list[Any]]) -> list[list[Channel]]:
+def _blocks(rows: list[list[Any]], text_file: str) -> list[list[Channel]]:
+    """`text_file` is empty for a sheet, where a cell cannot slip into another column."""
     parts: list[tuple[list[list[Any]], Rows]] = [([], [])]
     for number, row in enumerate(rows, 1):
         if not has_text(row):
@@ -128,11 +142,41 @@ def _blocks(rows: list[list[Any]]) -> list[list[Channel]]:
     headed = [any(_is_header(row) for row in above) for above, _ in parts]
     for index, (above, body) in enumerate(parts):
         goes_on = headed[index] and index + 1 < len(parts) and not headed[index + 1]
-        if blocks and not headed[index]:  # a remark such as `Step 2` within one curve
+        # A remark such as `Step 2`, or the header of a new page, stands within one curve.
+        if blocks and (not headed[index] or (body and _is_next_page(*blocks[-1], above, body))):
             blocks[-1][1].extend(body)
         elif len(body) >= (1 if blocks or goes_on else FEWEST):  # fewer are facts above the header
             blocks.append((above, body))
+    for block in blocks if text_file else ():
+        _refuse_wide_rows(*block, text_file)
     return [channels for block in blocks if (channels := _channels(*block))]
+
+
+def _is_next_page(above: list[list[Any]], body: Rows, next_above: list[list[Any]], next_body: Rows) -> bool:
+    """ANSYS repeats its header on each page. A second run would start its first column anew."""
+    earlier, later = (
+        [re.sub(r"\s|page\W*\d+", "", "".join(map(text_of, row)).lower()) for row in rows]
+        for rows in (above, next_above)
+    )
+    if earlier[-len(later) :] != later:
+        return False
+    found = [readings(next(filter(text_of, row))) for _, row in (*body[-FEWEST:], *next_body[:FEWEST])]
+    mark = next((mark for mark in ".," if all(mark in each for each in found)), None)
+    return mark is not None and found[0] != found[-1] and all(a[mark] <= b[mark] for a, b in pairwise(found))
+
+
+def _refuse_wide_rows(above: list[list[Any]], body: Rows, name: str) -> None:
+    headers = [len(row) for row in above[-2:] if sum(bool(text_of(cell)) for cell in row) > 1 or not text_of(row[0])]
+    if len(headers) == 2 and not _is_units([text_of(cell) for cell in above[-1]], []):
+        del headers[0]
+    width = max(headers or [len(body[0][1]), mode(len(row) for _, row in body)])
+    for number, row in body:
+        if len(row) > width and any(map(text_of, row[width:])):
+            raise InputError(
+                f"{name}, row {number}: has {len(row)} cells, but {'the header has' if headers else 'others have'} "
+                f"{width}. Look for a stray separator, put quotes around a number that holds one, "
+                "or give each column a header."
+            )
 
 
 def _is_header(row: list[Any]) -> bool:
@@ -142,22 +186,36 @@ def _is_header(row: list[Any]) -> bool:
 def _channels(above: list[list[Any]], body: Rows) -> list[Channel]:
     width = max(len(row) for _, row in body)
     texts = [[" ".join(text_of(cell).lstrip("# ").split()) for cell in row] + [""] * width for row in above[-4:]]
-    units = texts.pop() if texts and _is_units(texts[-1]) else [""] * width
+    units = texts.pop() if texts and _is_units(texts[-1], texts[-2] if len(texts) > 1 else []) else [""] * width
     header = texts.pop() if texts else [""] * width
     if header[0] and not any(header[1:]) and width > 1:  # a title, or the name of the whole curve
         texts, header = [*texts, header], [""] * width
     numbers, channels = [number for number, _ in body], []
     for index in range(width):
         cells = [row[index] if index < len(row) else "" for _, row in body]
-        stem, unit = split_header(header[index])
-        if not looks_like_unit(unit) and units[index]:
-            stem, unit = header[index], units[index].strip("[]() ")
+        stem, unit, possible = heading(header[index])
+        below, rival = units[index].strip("[]() "), ""
+        if below and not (is_remark(below) and (unit or units[index][0] == "(")):
+            if not unit:
+                stem, unit, possible = header[index], below, ""
+            elif _meaning(unit) != _meaning(below):
+                rival = below if below != "-" else ""
         if any(map(readings, cells)):
             titles = tuple(row[index] for row in reversed(texts))
-            channels.append(Channel(header[index], stem, unit, index + 1, cells, numbers, titles))
+            channels.append(Channel(header[index], stem, unit, index + 1, cells, numbers, titles, possible, rival))
     return channels
 
 
-def _is_units(row: list[str]) -> bool:
-    """Not a header such as `u, N`, where N is the force."""
-    return any(row) and all(text[0] in "[(" or text in ("s", "%") or looks_like_unit(text) for text in row if text)
+def _meaning(text: str) -> object:
+    return unit[1:] if (unit := parse_unit(text)) else text.lower()
+
+
+def _is_units(row: list[str], above: list[str]) -> bool:
+    """Not a header such as `u, N`, where N is the force. Below a full header, one sure unit vouches for the rest."""
+    texts = [text for text in row if text]
+    if texts and all(text[0] in "[(" or _OTHER_UNIT.fullmatch(text) or looks_like_unit(text) for text in texts):
+        return True
+    pairs = [(text, upper) for text, upper in zip(row, above, strict=False) if text]
+    if not all(upper and not readings(upper) and not _NAMES_LOAD.search(text) for text, upper in pairs):
+        return False
+    return any(looks_like_unit(text) and (len(text) > 1 or _NAMES_LOAD.search(upper)) for text, upper in pairs)
