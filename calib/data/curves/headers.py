@@ -18,7 +18,8 @@ _SURE = re.compile(r"(?<!\d )" + _ALONE.format(r"(?:kN|daN|kgf)(?:[ _·.*-]?[cm]
 # These may also be a node, a time or part of a name. N: is how Abaqus writes a node.
 _POSSIBLE = re.compile(
     _ALONE.format(
-        r"(?<=.)(?:N(?!:)|MN)(?:[ _·.*-]?[cm]?m)?|[Kk][Nn](?:[ _·.*-]?[cm]?m)?|daN|kgf?|kp|klbf?|tf|(?<=[ _/])(?:t|Mp)$|(?i:ton(?:f|s|nes?)?)"
+        r"(?<=.)(?:N(?!:)|MN)(?:[ _·.*-]?[cm]?m)?|[Kk][Nn](?:[ _·.*-]?[cm]?m)?|daN|kgf?|kp|klbf?|tf"
+        r"|(?<=[ _/])(?:t|Mp)$|(?i:ton(?:f|s|nes?)?)"
         r"|(?:(?:in|ft)[ _-])?(?:[Kk]ips?|lb[sf]?)(?:[ _-](?:in|ft))?|(?i:(?:kilo)?newtons?|pounds?)"
     )
 )
