@@ -134,8 +134,8 @@ def _details(prepared: Columns, parameters: Values) -> Columns:
 MODEL = Model(
     name="aisc-360:2016",
     title="Flexural buckling of carbon steel columns",
-    formula="N = χ·A_eff·fy;  χ = base^(λ²) up to λ = 1.5, then elastic/λ²;  unless given, base = 0.658, elastic = 0.877;  "
-    "λ = √(A·fy/N_cr)",
+    formula="N = χ·A_eff·fy;  χ = base^(λ²) up to λ = 1.5, then elastic/λ²;  "
+    "unless given, base = 0.658, elastic = 0.877;  λ = √(A·fy/N_cr)",
     scope="Rectangular and round hollow sections and doubly symmetric I sections in axial compression: the nominal "
     "strength, with no φ. Slender walls by E7. Torsional buckling is not checked. Once a parameter is given or "
     "fitted, the limit lies where the branches meet, and the first goes no lower than χ = 0.368.",

@@ -87,11 +87,17 @@ def _choose_worst(solve: Loads, sheet: Sheet, assumed: Columns, short: Array, tw
     turnable = {name: assumed[name] & (c[name] != 0) for name in assumed}
     unequal = c["_angle"] & (g.h != g.b)
     across_symmetry = c["_open"] & (c["_major"] == section.is_wide(c, g))
+    # Hradil and Talja's bow is the lowest global mode. One that twists a symmetric section has no worse side.
+    c["_twisted"] = as_mode = twists & (c["_preset"] == "hradil")
     try_other(short & (c["local"] != 0), ("_fewer_waves",), "The local imperfection has more or fewer half-waves")
-    one_sided = (across_symmetry & ~c["_z"]) | unequal | (c["eccentricity"] != 0)
+    one_sided = (across_symmetry & ~c["_z"] & ~as_mode) | unequal | (c["eccentricity"] != 0)
     try_other(turnable["bow"] & one_sided, ("bow",), "The assumed bow goes either way")
     few = unequal | (short & c["_open"])
     try_other(turnable["local"] & few, ("local",), "The assumed local imperfection goes either way")
     try_other(turnable["bow"] & unequal, ("bow",), "The assumed bow goes either way")  # the two interact
     try_other(turnable["distortional"], ("distortional",), "The assumed distortional imperfection goes either way")
-    try_other(twists & (c["bow"] != 0), ("_twisted",), "The bow is flexural or has the shape of the mode with twist")
+    try_other(
+        twists & ~as_mode & (c["bow"] != 0),
+        ("_twisted",),
+        "The bow is flexural or has the shape of the mode with twist",
+    )
