@@ -222,7 +222,7 @@ def test_the_html_of_100000_rows_stays_under_10_mb(run, columns):
 @pytest.mark.slow
 @pytest.mark.parametrize("study", [name for name in bundled.studies() if name != "ferritic-channels"])
 def test_each_bundled_study_has_a_dossier(study, caplog):
-    """But ferritic-channels, whose 168 shell models take a quarter of an hour."""
+    """But ferritic-channels, whose 168 shell models take half an hour."""
     calib.run(study, "out")
     first, second, *rest = pages()
     assert "Verdict" in first and second.startswith("Contents") and "[report]" not in caplog.text
