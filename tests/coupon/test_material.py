@@ -34,6 +34,7 @@ def loads(write, line):
 
 
 # Clean: chords miss the law by 0.1 %. Noisy: a slender column's load follows E, whose standard error is under 0.5 %.
+@pytest.mark.slow
 @pytest.mark.parametrize(("noise", "rel"), [((0, 0), 0.002), ((2e-6, 0.2), 0.015)])
 @pytest.mark.parametrize("name", ["austenitic", "aluminium"])
 def test_a_campaign_gets_the_loads_of_the_true_law(cli, write, lab, name, noise, rel):

@@ -74,6 +74,7 @@ def test_the_characteristic_climatic_loads_are_98_percent_fractiles(study, actio
     assert below == pytest.approx(0.98, abs=2e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("keys", "factor"),
     [
@@ -196,6 +197,7 @@ def test_a_weak_grade_does_not_borrow_from_a_strong_one(study, columns):
     assert means["tests: maker=y"] < means["tests: maker=x"] - 0.5
 
 
+@pytest.mark.slow
 def test_a_proposal_is_set_beside_the_current_rule_in_one_reality(study):
     """A rule that gives 1.1 times the resistance is exactly as safe with 1.1 times the partial factor."""
     results = study(

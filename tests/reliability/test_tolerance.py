@@ -114,6 +114,7 @@ def test_the_loosest_limit_and_the_curve_it_earns(study, chi):
     assert earned["value_as_safe"] < 0.21
 
 
+@pytest.mark.slow
 def test_an_implied_bow_gives_the_curves_load(study, chi):
     """Perry's is α·(λ − 0.2)·W/A. The solver's is found to 0.1 % of the load."""
     bows = study(f"{LOGNORMAL}slenderness = [0.8, 1.4]").implied_bows.query("curve == 'curve c'")
@@ -151,6 +152,7 @@ def test_a_looser_limit_never_raises_beta(study, member):
     assert (beta["inspected"] >= np.maximum(beta["at-limit"], beta["uninspected"]) - 1e-9).all()
 
 
+@pytest.mark.slow
 def test_production_fitted_to_measurements(study):
     rng = np.random.default_rng(1)
     length, share, wall = rng.uniform(2, 6, 40), rng.lognormal(-7.5, 0.4, 40), rng.normal(7.8, 0.2, 40)
@@ -176,6 +178,7 @@ def test_a_bad_fit_and_an_assumed_production_are_warned_of(study):
         assert study(text + keys).assumptions.query("severity == 'warning'")["message"].str.contains(warning).any()
 
 
+@pytest.mark.slow
 def test_a_member_outside_the_solvers_scope_gets_a_reason(study):
     thin = '{ shape = "rhs", h = 300, b = 300, t = 4, grade = "S355", forming = "hot-finished" }'
     rows = study(f"[tolerance]\nmembers = [{thin}]\nslenderness = 0.5", out="out").tolerance

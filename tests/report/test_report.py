@@ -46,6 +46,7 @@ def test_a_report_names_only_the_constants_that_were_used(columns):
     assert "d/tε²" in used and "corner radii" not in used and "ρ =" not in used
 
 
+@pytest.mark.slow
 def test_a_users_text_stays_text(columns):
     names = ["<script>alert(1)</script>", "=1+1", r"$\frac{$", "{{ 7*7 }}", "r_t"]
     table = columns(n=20, series=names * 4)
@@ -56,12 +57,14 @@ def test_a_users_text_stays_text(columns):
     assert all(name in page.texts for name in names)
 
 
+@pytest.mark.slow
 def test_a_failing_subset_is_in_the_headline(columns):
     table = pd.concat([columns(200, 0.05, lab="good", scatter=0.02), columns(4, 0.4, lab="poor", scatter=0.02)])
     calib.evaluate(table, "en1993-1-1:2005", by="lab", gamma_m=1.15, out="out")
     assert "meets the safety target on 204 tests as a whole, but fails in 1 subset" in Page().text
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("n", [1, 3, 2000])
 def test_a_bare_column_of_predictions_has_a_report_at_any_size(n):
     table = pd.DataFrame({"predicted": 100.0, "resistance": [100 + i % 7 for i in range(n)]})

@@ -184,6 +184,7 @@ def test_annex_d_moves_the_strength_and_the_section(model, row):
     np.testing.assert_allclose(found["v_rt"], np.hypot(0.05 * slopes[0], 0.03 * slopes[1]), rtol=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("model", "free", "value"), [(PERRY, "bow_factor", 1.6), (BOWED, "psi_c", 1.1)])
 def test_a_fit_finds_the_parameter(model, free, value, tmp_path):
     rows = pd.DataFrame(SHS | {"L": np.linspace(1500, 9000, 16), "bow": "L/300"})

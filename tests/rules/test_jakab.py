@@ -172,6 +172,7 @@ def test_each_rule_keeps_to_its_arrangements(model, specimen, why):
     assert why in calib.predict("jakab-2009", model).set_index("id")["status"][specimen]
 
 
+@pytest.mark.slow
 def test_an_envelope_is_no_design_value():
     """Annex D on his own basis, by its formula for 40 tests. His properties stay as they are at any strength."""
     table, rule = his(2006), "jakab:2009-eq28"

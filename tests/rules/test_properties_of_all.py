@@ -115,6 +115,7 @@ def evaluated(numbers):
     return eval(compile(ast.parse(text, mode="eval"), "", "eval"), vars(np) | {"min": min, "max": max, "ln": np.log})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", MEMBERS)
 def test_a_calculation_sheet_adds_up(model):
     """It ends in the prediction, and each line follows from its numbers. Those have five digits, and may cancel."""

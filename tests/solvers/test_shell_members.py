@@ -133,6 +133,7 @@ CRITICAL = {  # the section, its length, the rows on half of it, its ends, and w
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", CRITICAL)
 def test_critical_loads_are_within_two_per_cent_of_the_strips(case):
     """The strips are checked against cufsm-rs-py, and have no transverse shear, so these walls are thin.

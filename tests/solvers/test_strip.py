@@ -153,6 +153,7 @@ def angles():
         yield row, shapes.loaded(shapes.cut(shape, row.E, NU), shapes.COMPRESSION)
 
 
+@pytest.mark.slow
 def test_the_shell_models_of_dolezal_and_podgayskyy():
     """Their Tables 9.2.1 and 9.2.2. 8 %: their shells shear through the thickness, and 10 kN is printed to 5 %."""
     ratios = [curve.member(s, [row.L], row.ends == "fixed").factors[0] / 1e3 / row.N_cr_FE for row, s in angles()]

@@ -13,6 +13,7 @@ def values(results, criterion, key="value"):
     return results.fit[results.fit["criterion"] == criterion][key].tolist()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("truth", [(0.34, 0.2), (0.49, 0.4), (0.13, 0.6)])
 def test_the_best_fit_recovers_a_known_curve(columns, truth):
     exact = calib.evaluate(columns(60, *truth, scatter=0), "ayrton-perry", fit=BOTH)
@@ -92,6 +93,7 @@ def test_no_safe_curve_is_a_result(columns):
     assert not results.standard_curves["highest"].any()
 
 
+@pytest.mark.slow
 def test_each_series_is_left_out_in_turn(columns):
     parts = {
         name: columns(20, alpha, seed=i, series=name)

@@ -93,6 +93,7 @@ def test_the_grouping_is_the_best_of_all(seed):
         )
 
 
+@pytest.mark.slow
 def test_nominal_rows_are_taken_at_their_means_and_tests_bind_the_design_curve(write, chi):
     fixed = {"slenderness": SLENDERNESS, "N_y": 100.0, "fy": 200.0, "material": "aluminium", "buckling_class": "B"}
     at_mean = 100 / 0.85 * chi(SLENDERNESS / 0.85**0.5, 0.3, 0.2)  # the preset's overstrength

@@ -193,6 +193,7 @@ def test_errors_name_the_place_and_the_cure(keys, columns, message):
         run(keys, [100, 101], **columns)
 
 
+@pytest.mark.slow
 def test_format_1_runs_with_every_key():
     columns = {"product": list("AAAABBC"), "mode": ["local"] * 6 + ["flexural"], "series": "<lab>", "L": 1000}
     save([150, 155, 160, 149, 120, 125, 90], fy=380, t=2.05, flat=70, eta=0.75, mu=1.1, **columns)

@@ -80,6 +80,7 @@ def test_measured_strengths_of_the_data_get_no_second_overstrength(run, columns,
     assert set(rows.query("kind == 'fe'")["fy_nom"]) == {nominal}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("more", "kind"),
     [
@@ -121,6 +122,7 @@ def stated(bias):
     return f"fe_model = {{ bias = {bias}, cov = {0.004**0.5 / 1.04}, n = 5 }}"
 
 
+@pytest.mark.slow
 def test_the_solvers_error_on_the_tests_enters_the_verdict_and_more_members_do_not_remove_it(verdict):
     alone, few, many = verdict("samples = 200\n", ""), verdict("samples = 200\n"), verdict("samples = 5000\n")
     assert alone["conditional"] and not few["conditional"]

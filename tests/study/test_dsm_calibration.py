@@ -36,6 +36,7 @@ def values(found, criterion):
     return found.fit[found.fit["criterion"] == criterion].set_index("parameter")["value"].to_dict()
 
 
+@pytest.mark.slow
 def test_the_best_fit_finds_both_curves():
     found = calib.evaluate(results(scatter=0), "dsm", fit=list(TRUTH), variables=VARIABLES, by="governs")
     assert values(found, "best-fit") == pytest.approx(TRUTH, abs=1e-5)
@@ -65,6 +66,7 @@ def test_a_coefficient_that_no_specimen_informs_is_named_and_held(tmp_path):
     assert 0.85 <= phi < 0.867 and found.aisi_check.query("role == 'AISI'")["phi"].item() == pytest.approx(phi)
 
 
+@pytest.mark.slow
 def test_one_lowered_curve_does_not_let_another_rise():
     """A few stocky members fail by distortion. A low local curve would cover them, and leave d1 free to grow."""
     table = results(scatter=0.09)

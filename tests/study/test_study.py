@@ -47,6 +47,7 @@ def test_python_in_a_study_runs_only_when_allowed(write):
     assert not Path("ran").exists()
 
 
+@pytest.mark.slow
 def test_only_the_sections_present_run(write):
     results = calib.run(write(HEAD + "[aisi]\n", "s.toml"), "out")
     assert "aisi" in results and "annex_d" not in results and "fit" not in results

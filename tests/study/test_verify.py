@@ -98,6 +98,7 @@ def test_an_honest_folder_agrees_and_is_left_alone(made):
     assert checked.inputs["found"].item() == hashlib.sha256(Path("tests.csv").read_bytes()).hexdigest()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("change", "expected"),
     [

@@ -68,6 +68,7 @@ def peak_by_shooting(n, e, slenderness):
     return low
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("n", "e", "slenderness"), list(product([7, 10], [0.001], [1.25, 1.5])))
 def test_at_the_knee_the_difference_is_the_curves(grid, n, e, slenderness):
     # 0.3 % is the accuracy that the solver promises, and a twentieth of the difference in question.

@@ -19,6 +19,7 @@ def shell(*rows):
     return calib.predict(pd.DataFrame(rows), "shell")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "column",
     [
@@ -36,17 +37,20 @@ def test_stocky_walls_give_the_fibre_solvers_load(column):
     assert found["governs"] == "global"
 
 
+@pytest.mark.slow
 def test_an_assumed_bow_goes_the_worse_way():
     either = shell(CHANNEL, CHANNEL | {"bow": 1.0}, CHANNEL | {"bow": -1.0})["predicted"]
     assert either[0] == either[1:].min() < 0.99 * either[1:].max()
 
 
+@pytest.mark.slow
 def test_a_short_tube_gets_enough_half_waves():
     """EN 1993-1-5 gives it ρ = 0.77. With one half-wave, which hardly touches its mode, it would reach 0.95."""
     tube = STEEL | {"shape": "rhs", "h": 100, "b": 100, "t": 2.2, "r_in": 2, "L": 190, "ends": "fixed"}
     assert shell(tube)["chi"].item() == pytest.approx(0.77, rel=0.06)
 
 
+@pytest.mark.slow
 def test_an_unequal_angle_gets_the_worst_of_both_directions():
     angle = ANGLE | {"h": 100, "b": 50, "r_in": 4, "L": 1200, "ends": "pinned"}
     found = shell(angle).iloc[0]
@@ -54,6 +58,7 @@ def test_an_unequal_angle_gets_the_worst_of_both_directions():
     assert found["predicted"] == shell(*(angle | pair for pair in pairs))["predicted"].min()
 
 
+@pytest.mark.slow
 def test_a_column_that_may_twist_keeps_its_flexural_bow():
     column = CHANNEL | {"h": 60, "b": 60, "t": 5, "r_in": 5, "L": 600, "bow": 3}
     central, all_but = shell(column, column | {"eccentricity": 1e-3})["predicted"]
@@ -67,6 +72,7 @@ def test_dolezal_and_podgayskyys_tests():
     assert len(ratio) == 13 and 0.97 < ratio.mean() < 1.10 and ratio.std() / ratio.mean() < 0.06
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["en", "mesacasa", "silvestre", "variation-1", "variation-2"])
 def test_their_five_sets_of_imperfections(name):
     """Their Attachment 15 prints the amplitudes to 0.01 mm, for a profile that twists and one that bends."""
@@ -86,11 +92,13 @@ def test_the_presets_for_plates(caplog):
     assert "assumed local (1 row)" in caplog.text
 
 
+@pytest.mark.slow
 def test_a_wide_flange_with_a_short_lip_distorts():
     found = shell(LIPPED | {"b": 70, "c": 8, "t": 2, "L": 500, "bow": 0.3, "local": 0.05, "distortional": 1.0})
     assert found["governs"].item().startswith("distortional")
 
 
+@pytest.mark.slow
 def test_a_stub_gains_the_strength_of_its_corners():
     """The squash load of both parts. Yield strains of 0.3 % cost as much, by Green's measure, and the bow a little."""
     stub = STEEL | {
@@ -145,6 +153,7 @@ def test_the_path_passes_its_peak():
     assert found.loads[1] / found.shortening[1] == pytest.approx(210e3 * 4 * (100 + 4 * np.pi) / 600, rel=0.01)
 
 
+@pytest.mark.slow
 def test_the_virtual_dataset_is_this_solvers():
     """Two short members again. The peak is found to 0.2 %, and the table holds six digits."""
     table = calib.read("ferritic-channels")

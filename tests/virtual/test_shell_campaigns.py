@@ -68,6 +68,7 @@ def test_a_campaign_has_the_loads_of_predict_and_says_what_was_used(write):
     assert "local imperfection is from 0.15 to 0.2 mm" in about["meaning"]
 
 
+@pytest.mark.slow
 def test_a_repeated_or_interrupted_campaign_does_only_what_is_missing(write, solved, monkeypatch):
     put = shell_runner.Store.put
 
@@ -135,6 +136,7 @@ def test_a_sensitivity_to_the_imperfections(write):
     assert "gives its own bow, local" in warnings(results)
 
 
+@pytest.mark.slow
 def test_a_campaign_takes_the_error_of_its_own_solver_only(write):
     write_tests()
     study = STUDY.replace("[1.5, 2.0]", "[1.5, 2.0, 1.5, 2.0]") + JUDGED
@@ -159,6 +161,7 @@ def test_sweeps_are_refused_before_any_analysis(write, solved, section):
     assert not solved
 
 
+@pytest.mark.slow
 def test_evaluate_tells_its_cost_and_solves_no_member_twice(cli, solved):
     angles((2.0,) * 3, material="ferritic", n=10, bow=np.nan, resistance=[40, 41, 42]).to_csv("tests.csv", index=False)
     found = cli("evaluate", "tests.csv", "--model", "shell")
