@@ -42,7 +42,12 @@ CurveLoad = Annotated[
     Option("--curve-load", metavar="COLUMN", help="The header or number of the curves' load. Repeats."),
 ]
 CurveUnit = Annotated[
-    str | None, Option("--curve-unit", metavar="UNIT", help="The unit of that load, where a curve states none.")
+    str | None,
+    Option(
+        "--curve-unit",
+        metavar="UNIT",
+        help="The unit of that load, where a curve states none. 'N; t=1000*kgf' also explains a word.",
+    ),
 ]
 CurvePeak = Annotated[
     str | None, Option("--curve-peak", metavar="highest|first", help="Which of several peaks. Default: highest.")

@@ -76,6 +76,8 @@ def from_grids(sheets: dict[str, Grid], name: str, sheet: str | None, wanted: Co
     if not body:
         raise InputError(f"{name}: has no rows below its header, row {header_row}. Add one row per specimen.")
     body, warnings = _without_strays(body)
+    if start and not units:
+        warnings += _units_above(header, filled[start - 1][1])
     for number, row in body:
         if len(row) > len(header) and any(map(text_of, row[len(header) :])):
             raise InputError(
@@ -100,6 +102,17 @@ def _with_merged(header: list[Any], above: list[Any]) -> list[Any]:
         upper if not _tidy(cell) and column_for(split_header(upper)[0]) else cell
         for cell, upper in zip_longest(header, uppers[: len(header)], fillvalue="")
     ]
+
+
+def _units_above(header: list[Any], above: list[Any]) -> tuple[str, ...]:
+    """`Load [N]` over `Pu`. Nothing says how far such a group reaches, so its unit is not taken."""
+    groups = [
+        f"'{_tidy(upper)}'"
+        for upper, cell in zip(above, map(_tidy, header), strict=False)
+        if parse_unit(split_header(_tidy(upper))[1]) and cell and not split_header(cell)[1]
+    ]
+    cure = "Put each unit in its column's header, or state it with --unit COLUMN=UNIT."
+    return (f"The units in {listing(groups)}, above the header, are not read. {cure}",) * bool(groups)
 
 
 def _without_strays(body: list[tuple[int, list[Any]]]) -> tuple[list[tuple[int, list[Any]]], tuple[str, ...]]:

@@ -110,3 +110,8 @@ def test_greek_and_other_headers(write):
 def test_what_is_ambiguous_names_its_cure(write, text, message):
     with pytest.raises(calib.InputError, match=message):
         calib.read(write(text))
+
+
+def test_units_in_a_row_of_groups_are_not_passed_over_in_silence(write, caplog):
+    calib.read(write(",Geometry [m],,Load [N]\nid,L,t,Pu\nA,1.2,0.002,100000\nB,1.3,0.002,90000\n"))
+    assert "'Geometry [m]', 'Load [N]', above the header, are not read" in caplog.text
