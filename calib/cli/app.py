@@ -45,9 +45,7 @@ def run(
     store: Annotated[
         str | None, Option("--store", metavar="FILE", help="Where campaigns are kept. Default: DIR/virtual.sqlite.")
     ] = None,
-    scheduler: Annotated[
-        str | None, Option("--scheduler", metavar="ADDRESS", help="Run campaigns on this Dask cluster.")
-    ] = None,
+    scheduler: o.Scheduler = None,
     json: o.Json = False,
 ) -> None:
     """Run a study, and write its dossier, audit workbook and results.json."""

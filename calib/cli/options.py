@@ -53,6 +53,7 @@ CurvePeak = Annotated[
     str | None, Option("--curve-peak", metavar="highest|first", help="Which of several peaks. Default: highest.")
 ]
 Json = Annotated[bool, Option("--json", help="Print only the results, as JSON.")]
+Scheduler = Annotated[str | None, Option("--scheduler", metavar="ADDRESS", help="Run campaigns on this Dask cluster.")]
 AllowPython = Annotated[bool, Option("--allow-python", help="Let a study file run the Python code that it names.")]
 Out = Annotated[str | None, Option("--out", metavar="DIR", help="Write report.html and results.json there.")]
 

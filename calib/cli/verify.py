@@ -33,9 +33,7 @@ def verify(
         str | None,
         Option("--store", metavar="FILE", help="Trust this store of campaigns. Default: solve them all again."),
     ] = None,
-    scheduler: Annotated[
-        str | None, Option("--scheduler", metavar="ADDRESS", help="Run campaigns on this Dask cluster.")
-    ] = None,
+    scheduler: o.Scheduler = None,
     json: o.Json = False,
 ) -> None:
     """Run a study again from its results, and report what differs. Exit status 1 if anything does."""

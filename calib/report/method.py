@@ -11,7 +11,7 @@ _ANNEX_D = (
     "b = (Σr_e·r_t)/(Σr_t²);  Δ = ln(r_e/(b·r_t));  V_δ = √(exp(s_Δ²) − 1);  V_r = √(V_δ² + V_rt²);  "
     "Q = √(ln(1 + V_r²));  r_d = b·g(X_m)·exp(−(α_R·β·Q_rt² + k_d,n·Q_δ²)/Q − Q²/2);  γ_M* = g(X_nom)/r_d"
 )
-_AISI = "φ = C_φ·M_m·F_m·P_m·exp(−β_0·√(V_M² + V_F² + C_P·V_P² + V_Q²))"
+AISI = "φ = C_φ·M_m·F_m·P_m·exp(−β_0·√(V_M² + V_F² + C_P·V_P² + V_Q²))"
 _CHOICES = {
     "method": "Choices",
     "virtual": "The campaigns",
@@ -42,7 +42,7 @@ def blocks(results: Results) -> Iterator[Block]:
             "P_m and V_P are the mean and CoV of result over prediction, and C_P allows for their number. M, F and Q "
             "stand for material, fabrication and load."
         )
-        yield Formulas(of_notation(_AISI))
+        yield Formulas(of_notation(AISI))
     for topic, title in _CHOICES.items():
         if items := summary.assumptions(results, topic):
             yield from (Heading(title, 3), Bullets(items))

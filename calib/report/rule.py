@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from calib.report import bayes, figures, gains, modes, tables, virtual
+from calib.report import bayes, figures, gains, method, modes, tables, virtual
 from calib.report.document import Block, Figures, Heading, Paragraph, grid
 from calib.report.steps import steps
 from calib.report.tables import KINDS, Layout, rows_of
@@ -39,7 +39,7 @@ def blocks(results: Results, model: str) -> Iterator[Block]:
         yield grid("Tests on ln(r_e/r_t), at the 5 % level", checks, layout)
     if len(aisi := rows_of(results, "aisi", model)):
         yield Heading("AISI S100, K2.1.1", 3)
-        yield tables.aisi(aisi, "φ = C_φ·M_m·F_m·P_m·exp(−β_0·√(V_M² + V_F² + C_P·V_P² + V_Q²))")
+        yield tables.aisi(aisi, method.AISI)
     if len(rows_of(results, "fit", model)):
         yield from _calibration(results, model)
     yield from bayes.blocks(results, model)
